@@ -1,0 +1,152 @@
+import {
+  END_STATES,
+  type EndState,
+  type Failure,
+  type Resource,
+  type Result,
+  type State,
+  type Warning,
+} from '../request/result.ts';
+import type { Action, NetworkPath, Request } from '../request/types.ts';
+import type { ComputeError, Write } from './ports/compute.ts';
+
+export const VERSION = 1;
+
+export type Mode = 'exclusive' | 'shared';
+
+export interface Holder {
+  action: Action;
+  since: Date;
+  /** Past this the holder is driven again. The lock stays its own until it ends. */
+  expiresAt: Date;
+  publishedAt: Date;
+  /** Tells a grant whose commit was reported as failed that it landed. */
+  grant?: string;
+}
+
+export interface LockDocument {
+  version: number;
+  network: NetworkPath;
+  /** Of the latest grant. */
+  mode: Mode;
+  fence: number;
+  holders: Record<string, Holder>;
+  /** Set by a rate limit: fewer routes run at once for a while. */
+  slowdown?: { routes: number; until: Date };
+}
+
+export interface Waiting {
+  /** In line for its networks; for `after`; behind an earlier request on its resource; or for a time. */
+  reason: 'network' | 'after' | 'earlier' | 'retry' | 'settle';
+  message: string;
+}
+
+/** A write to Compute, stored before it is sent and kept until its outcome is known. */
+export interface Call {
+  requestId: string;
+  write: Write;
+  operation?: string;
+  /** Set while an invocation is sending it. */
+  sentAt?: Date;
+  /** Until then an invocation that went silent may still send it, so it cannot be given up. */
+  holdUntil?: Date;
+}
+
+export interface Ending {
+  state: EndState;
+  error?: Failure;
+}
+
+export interface HistoryEntry {
+  at: Date;
+  event: 'accepted' | 'granted' | 'sent' | 'done' | 'retry' | 'settle' | 'released' | 'cancel' | 'ended';
+  message: string;
+  /** With `sent` and `done`. */
+  operation?: string;
+}
+
+export interface RequestDocument {
+  version: number;
+
+  // The result, as it stands.
+  id: string;
+  action: Action | 'unknown';
+  state: State;
+  changed: boolean;
+  resources: Resource[];
+  operations: string[];
+  warnings: Warning[];
+  labels: Record<string, string>;
+  publishedAt: Date;
+  startedAt?: Date;
+  finishedAt?: Date;
+  error?: Failure;
+  /** The answer from Compute that `error` quotes, if it quotes one. */
+  computeError?: ComputeError;
+
+  /** Absent if the message was refused on arrival. */
+  request?: Request;
+  messageId: string;
+  acceptedAt: Date;
+  locks: string[];
+  keys: string[];
+  /** The peer of a peering that the request names only by `name`. */
+  peer?: NetworkPath;
+  /** Sorts requests in the order that they are to run. */
+  order: string;
+  waiting?: Waiting;
+  /** The requests whose end this one waits for. */
+  waitsFor?: string[];
+  /** The first and the latest entries; a long middle is dropped. */
+  history: HistoryEntry[];
+
+  /** New with each write that moves the request on, so that a writer can tell who overtook it. */
+  stamp: string;
+  /** When the sweep is to look at this request. */
+  dueAt?: Date;
+  retryAt?: Date;
+  /** What its entries in `locks` give as `expiresAt`. */
+  leaseExpiresAt?: Date;
+  /** Tries in a row that got nowhere. */
+  tries: number;
+  call?: Call;
+  /** The writes that Compute has carried out. */
+  made: string[];
+  /** A write that Compute may have carried out. The next live read decides. */
+  unconfirmed?: string;
+  /** When the latest route that it added will have spread. */
+  settledAt?: Date;
+  /** How it is to end as soon as that is safe. */
+  ending?: Ending;
+  resultPublished?: boolean;
+  /** The TTL field. */
+  removeAt?: Date;
+}
+
+export function hasEnded(request: { state: State }): request is { state: EndState } {
+  return (END_STATES as readonly string[]).includes(request.state);
+}
+
+export function modeOf(action: string): Mode {
+  return action.startsWith('route.') ? 'shared' : 'exclusive';
+}
+
+/** The result of a request, once it has ended. */
+export function resultOf(document: RequestDocument): Result | undefined {
+  if (!hasEnded(document) || !document.finishedAt) return undefined;
+  const { id, action, state, changed, resources, operations, warnings, labels, startedAt, error } = document;
+  return {
+    id,
+    action,
+    state,
+    changed,
+    resources,
+    operations,
+    warnings,
+    labels,
+    publishedAt: document.publishedAt.toISOString(),
+    ...(startedAt && { startedAt: startedAt.toISOString() }),
+    finishedAt: document.finishedAt.toISOString(),
+    ...(error && { error }),
+  };
+}

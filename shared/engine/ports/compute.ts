@@ -1,0 +1,103 @@
+import type { Warning } from '../../request/result.ts';
+import type { NetworkPath, NextHop, PeeringOptions, RouteContent, RoutePath } from '../../request/types.ts';
+
+// The live types keep the REST API's shape: links are full URLs, and defaults may be left out.
+
+export interface LivePeering extends Omit<PeeringOptions, 'updateStrategy'> {
+  name: string;
+  network: string;
+  state?: string;
+  updateStrategy?: string;
+  connectionStatus?: {
+    updateStrategy?: string;
+    consensusState?: { deleteStatus?: string; updateStatus?: string };
+  };
+}
+
+export interface LiveNetwork {
+  name: string;
+  selfLink: string;
+  peerings?: LivePeering[];
+}
+
+export interface LiveRoute extends NextHop {
+  name: string;
+  selfLink: string;
+  network: string;
+  destRange: string;
+  priority?: number;
+  tags?: string[];
+  description?: string;
+  nextHopNetwork?: string;
+  nextHopPeering?: string;
+  nextHopHub?: string;
+  routeType?: string;
+  warnings?: Warning[];
+}
+
+export interface LiveSubnet {
+  name: string;
+  network: string;
+  ipCidrRange: string;
+  secondaryIpRanges?: { ipCidrRange: string }[];
+}
+
+export interface Operation {
+  name: string;
+  status: 'PENDING' | 'RUNNING' | 'DONE';
+  httpErrorStatusCode?: number;
+  error?: { errors?: { code?: string; message?: string }[] };
+  warnings?: Warning[];
+}
+
+export type Write =
+  | { method: 'addPeering'; network: NetworkPath; name: string; peer: NetworkPath; options: PeeringOptions }
+  | { method: 'updatePeering'; network: NetworkPath; name: string; options: PeeringOptions }
+  | { method: 'removePeering' | 'requestRemovePeering'; network: NetworkPath; name: string }
+  | { method: 'insertRoute'; network: NetworkPath; name: string; route: RouteContent }
+  | { method: 'deleteRoute'; network: NetworkPath; name: string };
+
+export interface ComputeError {
+  /** The HTTP status, or 0 if no answer came. Missing credentials are 401. */
+  status: number;
+  /** `error.errors[0].reason`, or an operation's error code. With status 0: `timeout` or `connection`. */
+  reason: string;
+  message: string;
+}
+
+export type Answer<T> = { ok: true; value: T } | { ok: false; error: ComputeError };
+
+export interface CallOptions {
+  userProject?: string;
+}
+
+/** No method throws for anything that Compute or the network does, and none retries by itself. */
+export interface Compute {
+  getNetwork(network: NetworkPath, options?: CallOptions): Promise<Answer<LiveNetwork>>;
+  getRoute(route: RoutePath, options?: CallOptions): Promise<Answer<LiveRoute>>;
+  /** Every page: the routes of one network, or of the whole project. */
+  listRoutes(project: string, network?: NetworkPath, options?: CallOptions): Promise<Answer<LiveRoute[]>>;
+  /** The `selfLink` of the project's route list, which spells a project number as its id. */
+  projectLink(project: string): Promise<Answer<string>>;
+  send(write: Write, requestId: string, options?: CallOptions): Promise<Answer<Operation>>;
+  getOperation(project: string, name: string, options?: CallOptions): Promise<Answer<Operation>>;
+  /** One `wait` call, which may return before the operation is done. */
+  waitOperation(
+    project: string,
+    name: string,
+    timeoutMs: number,
+    options?: CallOptions,
+  ): Promise<Answer<Operation>>;
+  /** The operation that a call with this `requestId` started, if it started one. */
+  findOperation(
+    project: string,
+    requestId: string,
+    options?: CallOptions,
+  ): Promise<Answer<Operation | undefined>>;
+}
+
+/** The further reads that only the command line makes, with the user's own rights. */
+export interface Inventory extends Compute {
+  listNetworks(project: string): Promise<Answer<LiveNetwork[]>>;
+  listSubnets(project: string): Promise<Answer<LiveSubnet[]>>;
+}

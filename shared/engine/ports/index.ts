@@ -1,0 +1,56 @@
+import type { Compute } from './compute.ts';
+import type { Store } from './store.ts';
+
+/** An invocation ends within this time, so that it is over before the platform gives up on it. */
+export const BUDGET_MS = 120_000;
+/** Adapters end every call within this time, retries and pages included. `waitOperation` is told its own. */
+export const CALL_LIMIT_MS = 20_000;
+
+export type Topic = 'requests' | 'operations' | 'results';
+
+/** A message as Pub/Sub delivers it. */
+export interface Message {
+  id: string;
+  data: Uint8Array;
+  attributes: Record<string, string>;
+  /** RFC 3339. */
+  publishTime: string;
+}
+
+export interface Bus {
+  /** Publishes `body` as JSON and gives the message id. */
+  publish(topic: Topic, body: object, attributes?: Record<string, string>): Promise<string>;
+  /** Publishes to `requests` after the delay. */
+  publishLater(body: object, attributes: Record<string, string>, delayMs: number): Promise<void>;
+}
+
+export interface Clock {
+  now(): number;
+  /** An abort ends the sleep early; it never rejects. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void>;
+}
+
+export interface Random {
+  /** From 0 up to, but not including, 1. */
+  fraction(): number;
+  uuid(): string;
+}
+
+export interface LogEntry {
+  severity: 'DEBUG' | 'INFO' | 'WARNING' | 'ERROR';
+  event: string;
+  message: string;
+  /** The request, and the locks that it needs, where the event is about one. */
+  id?: string;
+  networks?: string[];
+  [field: string]: unknown;
+}
+
+export interface Ports {
+  store: Store;
+  bus: Bus;
+  compute: Compute;
+  clock: Clock;
+  random: Random;
+  log: (entry: LogEntry) => void;
+}

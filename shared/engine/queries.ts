@@ -1,0 +1,57 @@
+import { hasEnded, type RequestDocument } from './documents.ts';
+import type { Query } from './ports/store.ts';
+
+/**
+ * Decides who goes first on one resource. Work under way beats an older request that arrived late, so that
+ * a half-done change is never interleaved with another.
+ */
+export function rankOf(request: RequestDocument): string | undefined {
+  if (hasEnded(request) || request.waiting?.reason === 'after') return undefined;
+  const stage = request.state === 'running' ? 0 : request.startedAt ? 1 : 2;
+  return `${stage} ${request.order}`;
+}
+
+export function isInLine(request: RequestDocument): boolean {
+  return request.state === 'queued' && request.waiting?.reason === 'network';
+}
+
+/** Stored beside a request. Each is present only in some states, so that ordering by it is the filter. */
+export function indexFields(request: RequestDocument): Record<string, string | Date | undefined> {
+  return {
+    lineOrder: isInLine(request) ? request.order : undefined,
+    successOrder: request.state === 'succeeded' ? request.order : undefined,
+    rank: rankOf(request),
+    openSince: hasEnded(request) ? undefined : request.acceptedAt,
+  };
+}
+
+type Page<Bound> = { limit: number; above?: Bound; below?: Bound };
+
+/** Every query that vpcq makes. One with `any` needs a composite index in `terraform/`. */
+export const queries = {
+  line: (locks: string[], page: Page<string>): Query => ({
+    any: { field: 'locks', values: locks },
+    orderBy: 'lineOrder',
+    ...page,
+  }),
+  everyLine: (page: Page<string>): Query => ({ orderBy: 'lineOrder', ...page }),
+  rivals: (keys: string[], page: Page<string>): Query => ({
+    any: { field: 'keys', values: keys },
+    orderBy: 'rank',
+    descending: true,
+    ...page,
+  }),
+  successes: (keys: string[], page: Page<string>): Query => ({
+    any: { field: 'keys', values: keys },
+    orderBy: 'successOrder',
+    ...page,
+  }),
+  dependents: (ids: string[], page: Page<string>): Query => ({
+    any: { field: 'waitsFor', values: ids },
+    orderBy: 'order',
+    ...page,
+  }),
+  due: (page: Page<Date>): Query => ({ orderBy: 'dueAt', ...page }),
+  open: (page: Page<Date>): Query => ({ orderBy: 'openSince', ...page }),
+  recent: (page: Page<Date>): Query => ({ orderBy: 'acceptedAt', descending: true, ...page }),
+};

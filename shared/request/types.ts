@@ -1,0 +1,124 @@
+/**
+ * A request as understood: one spelling for everything, defaults filled in, absent fields left out.
+ * It is itself a valid message that parses to the same value, so it can be compared and sent again.
+ */
+
+/** `projects/acme/global/networks/core` */
+export type NetworkPath = string;
+/** `projects/acme/global/routes/web` */
+export type RoutePath = string;
+
+export interface CommonFields {
+  /** Sorted, without repeats. */
+  after: string[];
+  /** In seconds. */
+  timeout: number;
+  userProject?: string;
+  labels: Record<string, string>;
+}
+
+interface ChangeFields extends CommonFields {
+  /** Fail as Compute does when what is to be created exists, or what is to be deleted does not. */
+  strict?: true;
+}
+
+export interface PeeringOptions {
+  exportCustomRoutes?: boolean;
+  importCustomRoutes?: boolean;
+  exportSubnetRoutesWithPublicIp?: boolean;
+  importSubnetRoutesWithPublicIp?: boolean;
+  stackType?: 'IPV4_ONLY' | 'IPV4_IPV6';
+  updateStrategy?: 'INDEPENDENT' | 'CONSENSUS';
+}
+
+/** Has `name`, `peerNetwork` or both. */
+interface PeeringFields extends ChangeFields {
+  network: NetworkPath;
+  peerNetwork?: NetworkPath;
+  name?: string;
+  peerName?: string;
+  bothSides: boolean;
+}
+
+export interface PeeringCreate extends PeeringFields, PeeringOptions {
+  action: 'peering.create';
+  peerNetwork: NetworkPath;
+}
+
+export interface PeeringUpdate extends PeeringFields, PeeringOptions {
+  action: 'peering.update';
+}
+
+export interface PeeringDelete extends PeeringFields {
+  action: 'peering.delete';
+}
+
+/** At most one is set. Resources are paths that start with `projects/`; addresses are in RFC 5952 form. */
+export interface NextHop {
+  nextHopGateway?: string;
+  nextHopInstance?: string;
+  nextHopIp?: string;
+  nextHopVpnTunnel?: string;
+  nextHopIlb?: string;
+}
+
+export interface RouteContent extends NextHop {
+  /** The bare name: a route lives in its network's project. */
+  name: string;
+  network: NetworkPath;
+  destRange: string;
+  priority: number;
+  /** Sorted, without repeats. */
+  tags: string[];
+  description?: string;
+}
+
+export interface RouteCreate extends ChangeFields, RouteContent {
+  action: 'route.create';
+  replace: boolean;
+}
+
+export interface RouteDeleteByName extends ChangeFields {
+  action: 'route.delete';
+  name: RoutePath;
+  network?: NetworkPath;
+}
+
+export interface RouteDeleteByMatch extends ChangeFields, NextHop {
+  action: 'route.delete';
+  name?: undefined;
+  network: NetworkPath;
+  destRange: string;
+  priority?: number;
+  tags?: string[];
+}
+
+export interface Cancel extends CommonFields {
+  action: 'request.cancel';
+  request: string;
+}
+
+export type PeeringRequest = PeeringCreate | PeeringUpdate | PeeringDelete;
+export type RouteRequest = RouteCreate | RouteDeleteByName | RouteDeleteByMatch;
+/** A request that asks something of Compute. */
+export type Change = PeeringRequest | RouteRequest;
+export type Request = Change | Cancel;
+export type Action = Request['action'];
+
+export interface Problem {
+  /** The field at fault, in its canonical spelling, where there is one. */
+  field?: string;
+  /** A whole sentence that names the field itself. */
+  message: string;
+}
+
+/** A refusal keeps whatever could still be read, so that its result can be matched to its sender. */
+export type Parsed =
+  | { ok: true; id?: string; request: Request }
+  | { ok: false; id?: string; action?: Action; labels: Record<string, string>; problems: Problem[] };
+
+/** Project ids, in which `*` is a wildcard. */
+export interface Policy {
+  allowedProjects: string[];
+  allowedPeerProjects: string[];
+}
