@@ -1,0 +1,19 @@
+# Cloud Build reads deployments/PROJECT.tfvars, which scripts/bootstrap.sh starts for you.
+# Only the first three settings are needed. variables.tf describes them all.
+
+project_id       = "acme-vpcq"
+region           = "us-central1"
+managed_projects = ["acme-net", "acme-shop"]
+
+# Networks in these projects may be named as a peer or hold a next hop, but are never changed.
+allowed_peer_projects = ["partner-*"]
+
+publishers = ["group:network@example.com", "serviceAccount:pipeline@acme-ci.iam.gserviceaccount.com"]
+readers    = ["group:oncall@example.com"]
+
+alert_emails = ["oncall@example.com"]
+
+# To manage a whole folder, in place of managed_projects:
+# grant_on         = "folders/123456789012"
+# organization_id  = "987654321098"
+# allowed_projects = ["acme-*"]

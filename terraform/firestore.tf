@@ -1,0 +1,101 @@
+locals {
+  # The queries of shared/engine/queries.ts. Firestore refuses one that has no index; its emulator does not.
+  composite_indexes = {
+    line       = { contains = "locks", order_by = "lineOrder", order = "ASCENDING" }
+    rivals     = { contains = "keys", order_by = "rank", order = "DESCENDING" }
+    successes  = { contains = "keys", order_by = "successOrder", order = "ASCENDING" }
+    dependents = { contains = "waitsFor", order_by = "order", order = "ASCENDING" }
+  }
+  field_indexes = {
+    lineOrder  = "ASCENDING"
+    dueAt      = "ASCENDING"
+    openSince  = "ASCENDING"
+    acceptedAt = "DESCENDING"
+    # Not queried by the code: it lets a person filter in the console.
+    state = "ASCENDING"
+  }
+
+  only_this_database = "resource.name==\"projects/${var.project_id}/databases/${var.database}\""
+}
+
+resource "google_firestore_database" "this" {
+  project                 = var.project_id
+  name                    = var.database
+  location_id             = coalesce(var.database_location, var.region)
+  type                    = "FIRESTORE_NATIVE"
+  delete_protection_state = var.keep_database ? "DELETE_PROTECTION_ENABLED" : "DELETE_PROTECTION_DISABLED"
+  deletion_policy         = var.keep_database ? "ABANDON" : "DELETE"
+
+  depends_on = [google_project_service.this]
+}
+
+resource "google_firestore_index" "requests" {
+  for_each = local.composite_indexes
+
+  project     = var.project_id
+  database    = google_firestore_database.this.name
+  collection  = "requests"
+  query_scope = "COLLECTION"
+
+  fields {
+    field_path   = each.value.contains
+    array_config = "CONTAINS"
+  }
+
+  fields {
+    field_path = each.value.order_by
+    order      = each.value.order
+  }
+}
+
+resource "google_firestore_field" "indexed" {
+  for_each = local.field_indexes
+
+  project    = var.project_id
+  database   = google_firestore_database.this.name
+  collection = "requests"
+  field      = each.key
+
+  index_config {
+    indexes {
+      order       = each.value
+      query_scope = "COLLECTION"
+    }
+  }
+}
+
+# Firestore indexes every field unless told not to. For holders, history, request and the rest, that would
+# slow each write and cost storage, and no query would use it.
+resource "google_firestore_field" "unindexed" {
+  for_each = toset(["locks", "requests"])
+
+  project    = var.project_id
+  database   = google_firestore_database.this.name
+  collection = each.key
+  field      = "*"
+
+  index_config {}
+
+  depends_on = [google_firestore_field.indexed]
+}
+
+resource "google_firestore_field" "ttl" {
+  project    = var.project_id
+  database   = google_firestore_database.this.name
+  collection = "requests"
+  field      = "removeAt"
+
+  ttl_config {}
+  index_config {}
+}
+
+resource "google_project_iam_member" "runtime_database" {
+  project = var.project_id
+  role    = "roles/datastore.user"
+  member  = local.members.runtime
+
+  condition {
+    title      = "${var.prefix} database only"
+    expression = local.only_this_database
+  }
+}

@@ -1,0 +1,15 @@
+resource "google_cloud_scheduler_job" "sweep" {
+  project     = var.project_id
+  region      = var.region
+  name        = "${var.prefix}-sweep"
+  description = "Drives again whatever a crash or a lost message left behind"
+  schedule    = "* * * * *"
+  time_zone   = "Etc/UTC"
+
+  pubsub_target {
+    topic_name = local.topic_ids.operations
+    data       = base64encode(jsonencode({ sweep = true }))
+  }
+
+  depends_on = [google_pubsub_subscription.push]
+}
