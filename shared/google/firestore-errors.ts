@@ -1,0 +1,31 @@
+import { Code, codeOf, ServiceError, serviceError, wordsOf } from './service-error.ts';
+
+/**
+ * Whether a commit lost to another writer. Firestore uses the same codes for a database that is missing or
+ * in the wrong mode, so its words decide. Those phrases hold spaces, which no request's id does.
+ */
+export function isContention(error: unknown): boolean {
+  switch (codeOf(error)) {
+    case Code.ALREADY_EXISTS:
+    case Code.ABORTED:
+      return true;
+    case Code.NOT_FOUND:
+      return /no (document|entity) to update/i.test(wordsOf(error));
+    case Code.FAILED_PRECONDITION:
+      return !/Datastore Mode|Firestore API|\b(the|this) database | index /i.test(wordsOf(error));
+    default:
+      return false;
+  }
+}
+
+export function firestoreError(database: string, cause: unknown): ServiceError {
+  const name = `Firestore database ${database}`;
+  if (codeOf(cause) === Code.FAILED_PRECONDITION && / index\b/.test(wordsOf(cause))) {
+    const advice = "apply vpcq's Terraform, and wait until its indexes are built";
+    return new ServiceError('index', `${name} lacks an index: ${advice} (${wordsOf(cause)} ).`, cause);
+  }
+  return serviceError(
+    { name, needs: 'roles/datastore.viewer to read, roles/datastore.user to write' },
+    cause,
+  );
+}
