@@ -1,0 +1,72 @@
+import type { z } from 'zod';
+import { FIELDS, ROUTE_NAME, type Field } from './fields.ts';
+import type { Action } from './types.ts';
+
+export const PEERING_OPTIONS = [
+  'exportCustomRoutes',
+  'importCustomRoutes',
+  'exportSubnetRoutesWithPublicIp',
+  'importSubnetRoutesWithPublicIp',
+  'stackType',
+  'updateStrategy',
+] as const;
+
+export const NEXT_HOPS = [
+  'nextHopGateway',
+  'nextHopInstance',
+  'nextHopIp',
+  'nextHopVpnTunnel',
+  'nextHopIlb',
+] as const;
+
+function pick<Key extends Field>(...fields: Key[]): Pick<typeof FIELDS, Key> {
+  return Object.fromEntries(fields.map((field) => [field, FIELDS[field]])) as Pick<typeof FIELDS, Key>;
+}
+
+export const COMMON_SHAPE = pick('id', 'project', 'after', 'timeout', 'userProject', 'labels');
+
+export const PEERING_SHAPE = {
+  ...COMMON_SHAPE,
+  ...pick('strict', 'network', 'peerNetwork', 'name', 'peerName', 'bothSides', ...PEERING_OPTIONS),
+  ...pick('exchangeSubnetRoutes', 'autoCreateRoutes'),
+};
+
+export const ROUTE_SHAPE = {
+  ...COMMON_SHAPE,
+  name: ROUTE_NAME,
+  ...pick('strict', 'network', 'destRange', ...NEXT_HOPS, 'nextHopInstanceZone', 'region'),
+  ...pick('priority', 'tags', 'description', 'replace'),
+};
+
+export const CANCEL_SHAPE = { ...COMMON_SHAPE, ...pick('request') };
+
+export type Shape = Partial<Record<Field, z.ZodType>>;
+
+interface Definition {
+  shape: Shape;
+  required: readonly Field[];
+  /** All the fields of at least one of these must be given as well. */
+  either?: readonly (readonly Field[])[];
+}
+
+const BY_NAME_OR_PEER = [['name'], ['peerNetwork']] as const;
+
+export const DEFINITIONS: Record<Action, Definition> = {
+  'peering.create': { shape: PEERING_SHAPE, required: ['network', 'peerNetwork'] },
+  'peering.update': { shape: PEERING_SHAPE, required: ['network'], either: BY_NAME_OR_PEER },
+  'peering.delete': { shape: PEERING_SHAPE, required: ['network'], either: BY_NAME_OR_PEER },
+  'route.create': {
+    shape: ROUTE_SHAPE,
+    required: ['name', 'network', 'destRange'],
+    either: NEXT_HOPS.map((hop) => [hop]),
+  },
+  'route.delete': { shape: ROUTE_SHAPE, required: [], either: [['name'], ['network', 'destRange']] },
+  'request.cancel': { shape: CANCEL_SHAPE, required: ['request'] },
+};
+
+export const ACTIONS = Object.keys(DEFINITIONS) as Action[];
+
+export function readAction(value: unknown): Action | undefined {
+  const word = typeof value === 'string' ? value.trim().toLowerCase() : undefined;
+  return ACTIONS.find((action) => action === word);
+}

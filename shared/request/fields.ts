@@ -1,0 +1,115 @@
+import type { z } from 'zod';
+import { canonicalAddress, canonicalRange, mappedAddress, rangeFault } from './addresses.ts';
+import { MAX_AFTER, MAX_ID_LENGTH, MAX_TAGS } from './limits.ts';
+import {
+  GATEWAY,
+  INSTANCE,
+  NAME,
+  NAME_RULE,
+  NETWORK,
+  PROJECT,
+  ROUTE,
+  RULE,
+  TUNNEL,
+  readReference,
+  type Kind,
+  type Reference,
+} from './references.ts';
+import {
+  alwaysTrue,
+  duration,
+  flag,
+  labels,
+  matching,
+  oneOf,
+  readBy,
+  setOf,
+  text,
+  wholeNumber,
+} from './values.ts';
+
+export const DEFAULT_TIMEOUT_SECONDS = 20 * 60;
+export const DEFAULT_PRIORITY = 1000;
+
+/** Also keeps out all that Firestore refuses as a document id: a slash, `.`, `..` and `__name__`. */
+const id = matching(
+  new RegExp(`^[A-Za-z0-9][\\w.:@-]{0,${MAX_ID_LENGTH - 1}}$`),
+  `is not an id: a letter or digit, then up to ${MAX_ID_LENGTH - 1} of letters, digits and ._:@-`,
+);
+const project = matching(PROJECT, 'is not a project id or number. An id is in lower case, such as acme-net.');
+const name = matching(NAME, `is not a name: ${NAME_RULE}.`);
+const reference = (kind: Kind): z.ZodType<Reference> => readBy((input) => readReference(kind, input));
+const subnetRoutes = alwaysTrue('a peering always exchanges subnet routes');
+
+/** Terraform takes a zone's or a region's link in place of its name. */
+function location(scope: 'zones' | 'regions', example: string): z.ZodType<string> {
+  const link = new RegExp(`^(?:.*/)?${scope}/`);
+  return readBy((input) => {
+    const bare = input.replace(link, '');
+    return NAME.test(bare) ? bare : { fault: `is not a name such as ${example}.` };
+  });
+}
+
+function readHopAddress(input: string): string | { fault: string } {
+  const mapped = mappedAddress(input);
+  if (mapped) return { fault: `is an IPv4-mapped address, which Compute refuses. Write ${mapped}.` };
+  return canonicalAddress(input) ?? { fault: 'is not an IPv4 or IPv6 address.' };
+}
+
+function readBalancer(input: string): string | Reference | { fault: string } {
+  const looksLikeAddress = /^[\d.]+(\/\d+)?$|^[\da-f]*:[\da-f]*:/i.test(input);
+  return looksLikeAddress ? readHopAddress(input) : readReference(RULE, input);
+}
+
+/** Every field of every action but `action` itself. */
+export const FIELDS = {
+  id: id.describe('Idempotency key. By default, the Pub/Sub message id.'),
+  project: project.describe('The project of every short name in the request.'),
+  after: setOf(id, MAX_AFTER).describe('Ids of the requests that must succeed first.'),
+  timeout: duration.describe(
+    'Seconds, or text such as 90s or 1h30m, from the first turn. 20m by default, 24h at most.',
+  ),
+  userProject: project.describe('The project that is billed for the Compute calls.'),
+  labels: labels.describe('Returned in the result.'),
+  strict: flag.describe('Fail if what is to be created exists, or what is to be deleted does not.'),
+
+  network: reference(NETWORK).describe('NAME, PROJECT/NAME, a path or a URL.'),
+  name: name.describe("The peering's name on network."),
+  peerNetwork: reference(NETWORK).describe('The other network: NAME, PROJECT/NAME, a path or a URL.'),
+  peerName: name.describe("The peering's name on peerNetwork, with bothSides."),
+  bothSides: flag.describe('Do the same on the peer network, with the options mirrored.'),
+  exportCustomRoutes: flag.describe('Offer custom routes to the peer.'),
+  importCustomRoutes: flag.describe("Take the peer's custom routes."),
+  exportSubnetRoutesWithPublicIp: flag.describe('Offer subnet routes with public ranges to the peer.'),
+  importSubnetRoutesWithPublicIp: flag.describe("Take the peer's subnet routes with public ranges."),
+  stackType: oneOf(['IPV4_ONLY', 'IPV4_IPV6']).describe('The IP versions that cross the peering.'),
+  updateStrategy: oneOf(['INDEPENDENT', 'CONSENSUS'], { UNSPECIFIED: 'INDEPENDENT' }).describe(
+    'With CONSENSUS, a change or a removal needs both sides to ask.',
+  ),
+  exchangeSubnetRoutes: subnetRoutes.describe('Always true.'),
+  autoCreateRoutes: subnetRoutes.describe('Always true.'),
+
+  destRange: readBy((input) => canonicalRange(input) ?? { fault: rangeFault(input) }).describe(
+    'An IPv4 or IPv6 range, without host bits.',
+  ),
+  priority: wholeNumber(65_535).describe('The lower number wins. 1000 by default.'),
+  tags: setOf(name, MAX_TAGS).describe('The route applies only to instances with one of these tags.'),
+  description: text.describe('Free text, stored on the route.'),
+  replace: flag.describe('Swap a route of this name that has other content, with no gap.'),
+  nextHopGateway: reference(GATEWAY).describe('default-internet-gateway, or its path or URL.'),
+  nextHopInstance: reference(INSTANCE).describe('An instance. A short name needs nextHopInstanceZone.'),
+  nextHopInstanceZone: location('zones', 'europe-west1-b').describe('The zone of nextHopInstance.'),
+  nextHopIp: readBy(readHopAddress).describe('An IPv4 or IPv6 address in a subnet of the network.'),
+  nextHopVpnTunnel: reference(TUNNEL).describe('A Classic VPN tunnel. A short name needs region.'),
+  nextHopIlb: readBy<string | Reference>(readBalancer).describe(
+    "An internal load balancer's forwarding rule, or its address. A short name needs region.",
+  ),
+  region: location('regions', 'europe-west1').describe('The region of nextHopVpnTunnel or nextHopIlb.'),
+
+  request: id.describe('The id of the request to cancel.'),
+};
+
+export type Field = keyof typeof FIELDS;
+
+/** Takes the place of `FIELDS.name` in a route's request. */
+export const ROUTE_NAME = reference(ROUTE).describe("The route's name: NAME, PROJECT/NAME, a path or a URL.");

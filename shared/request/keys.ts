@@ -1,0 +1,81 @@
+import { DEFINITIONS } from './actions.ts';
+import { FIELDS, type Field } from './fields.ts';
+import { quote } from './quote.ts';
+import { folded, isRecord, nearest, respeller } from './spellings.ts';
+import type { Action, Problem } from './types.ts';
+
+/** The next hops of routes that Compute makes itself. */
+export const SYSTEM_HOPS = [
+  'nextHopNetwork',
+  'nextHopPeering',
+  'nextHopHub',
+  'nextHopInterconnectAttachment',
+];
+
+/** What Compute adds to a route or a peering, and so comes along when one is pasted. */
+export const OUTPUT_ONLY = [
+  ...['kind', 'selfLink', 'selfLinkWithId', 'creationTimestamp', 'warnings'],
+  ...['state', 'stateDetails', 'peerMtu', 'connectionStatus'],
+  ...['routeType', 'routeStatus', 'asPaths', 'nextHopOrigin', 'nextHopMed', 'nextHopInterRegionCost'],
+  ...SYSTEM_HOPS,
+];
+
+/** Terraform's state holds these even where nobody set them, so they pass when empty. */
+const UNSUPPORTED = new Map([
+  ['params', 'Resource Manager tags cannot be set through the queue.'],
+  ['timeouts', 'Use timeout, such as "10m".'],
+  ['dependsOn', 'Use after, with the ids of requests.'],
+]);
+
+/** Other tools' words, whose nearest field by spelling would mislead. */
+const SYNONYMS = new Map([
+  ['peer', 'peerNetwork'],
+  ['peering', 'name'],
+  ['zone', 'nextHopInstanceZone'],
+  ['nexthopaddress', 'nextHopIp'],
+  ['destinationrange', 'destRange'],
+  ['destination', 'destRange'],
+  ['cidr', 'destRange'],
+  ['nexthopvpntunnelregion', 'region'],
+  ['nexthopilbregion', 'region'],
+]);
+
+const ALL_FIELDS = Object.keys(FIELDS) as Field[];
+const respell = respeller(['action', ...ALL_FIELDS, ...OUTPUT_ONLY, ...UNSUPPORTED.keys()]);
+
+export interface Keys {
+  /** By canonical key; absent values are left out. */
+  given: Map<string, unknown>;
+  unknown: string[];
+  repeated: Problem[];
+}
+
+export function readKeys(record: Record<string, unknown>): Keys {
+  const keys = respell(record);
+  if (keys.given.has('kind') || keys.given.has('selfLink')) keys.given.delete('id');
+  return keys;
+}
+
+function isEmpty(value: unknown): boolean {
+  return (Array.isArray(value) || isRecord(value)) && Object.keys(value).length === 0;
+}
+
+/** What is wrong with the keys alone: repeated, unknown, or not of this action. */
+export function keyProblems({ given, unknown, repeated }: Keys, action: Action | undefined): Problem[] {
+  const problems = [...repeated];
+  const fields = action ? Object.keys(DEFINITIONS[action].shape) : ALL_FIELDS;
+  for (const key of unknown) {
+    const synonym = fields.find((field) => field === SYNONYMS.get(folded(key)));
+    const meant = synonym ?? nearest(key, ['action', ...fields]);
+    problems.push({ message: `${quote(key)} is not a known field. The nearest is ${meant}.` });
+  }
+  for (const [field, value] of given) {
+    const advice = UNSUPPORTED.get(field);
+    if (advice !== undefined && !isEmpty(value)) {
+      problems.push({ field, message: `${field} is not supported. ${advice}` });
+    } else if (action && Object.hasOwn(FIELDS, field) && !fields.includes(field)) {
+      problems.push({ field, message: `${field} is not a field of ${action}.` });
+    }
+  }
+  return problems;
+}

@@ -1,0 +1,8 @@
+export const MAX_MESSAGE_BYTES = 64 * 1024;
+export const MAX_DEPTH = 8;
+export const MAX_ID_LENGTH = 200;
+export const MAX_AFTER = 200;
+export const MAX_LABELS = 32;
+export const MAX_LABEL_LENGTH = 256;
+export const MAX_TAGS = 256;
+export const MAX_TIMEOUT_SECONDS = 24 * 60 * 60;

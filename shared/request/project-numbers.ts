@@ -1,0 +1,32 @@
+import { namedProjects } from './named-projects.ts';
+import { parseRequest } from './parse.ts';
+import { isProjectNumber } from './references.ts';
+import type { NetworkPath, Parsed, Request } from './types.ts';
+
+export interface ProjectNumber {
+  number: string;
+  /** A network that the request names in that project. Its `selfLink` tells the project's id. */
+  network?: NetworkPath;
+}
+
+/** The projects that a request names by number, each once. */
+export function projectNumbers(request: Request): ProjectNumber[] {
+  const numbers = new Map<string, ProjectNumber>();
+  // The networks come first.
+  for (const { field, project, value } of namedProjects(request)) {
+    if (!isProjectNumber(project) || numbers.has(project)) continue;
+    const isNetwork = field === 'network' || field === 'peerNetwork';
+    numbers.set(project, isNetwork ? { number: project, network: value } : { number: project });
+  }
+  return [...numbers.values()];
+}
+
+/** The request with ids in place of numbers. It is read again, since two networks may now be one. */
+export function withProjectIds(request: Request, ids: ReadonlyMap<string, string>): Parsed {
+  const fields: Record<string, unknown> = { ...request };
+  for (const { field, project, value } of namedProjects(request)) {
+    // The number is the first run of digits in the value.
+    fields[field] = value.replace(project, () => ids.get(project) ?? project);
+  }
+  return parseRequest(fields);
+}

@@ -1,0 +1,40 @@
+import { PEERING_OPTIONS, type PEERING_SHAPE } from './actions.ts';
+import type { Draft } from './draft.ts';
+import { shortName } from './paths.ts';
+import { NETWORK } from './references.ts';
+import type { PeeringOptions, PeeringRequest } from './types.ts';
+
+export function optionsOf(source: PeeringOptions): PeeringOptions {
+  const given = PEERING_OPTIONS.filter((option) => source[option] !== undefined);
+  return Object.fromEntries(given.map((option) => [option, source[option]]));
+}
+
+export function readPeering(
+  action: PeeringRequest['action'],
+  draft: Draft<typeof PEERING_SHAPE>,
+): PeeringRequest | undefined {
+  const { values } = draft;
+  const { name, bothSides = false } = values;
+  const network = draft.path('network', NETWORK, values.network);
+  const peerNetwork = draft.path('peerNetwork', NETWORK, values.peerNetwork);
+
+  if (network !== undefined && network === peerNetwork) {
+    const both = `network and peerNetwork are both ${shortName(network)}`;
+    draft.refuse('peerNetwork', `${both}. A network cannot peer with itself.`);
+  }
+  if (draft.given.has('peerName') && !draft.given.has('bothSides')) {
+    draft.refuse(
+      'peerName',
+      "peerName names the peer's side, which only bothSides: true touches. Set bothSides.",
+    );
+  }
+  if (network === undefined) return undefined;
+
+  const peerName = bothSides ? values.peerName : undefined;
+  const side = { network, peerNetwork, name, peerName, bothSides };
+  const rest = { strict: values.strict || undefined, ...draft.common() };
+  if (action === 'peering.delete') return { action, ...side, ...rest };
+  if (action === 'peering.update') return { action, ...side, ...optionsOf(values), ...rest };
+  if (peerNetwork === undefined) return undefined;
+  return { action, ...side, peerNetwork, ...optionsOf(values), ...rest };
+}

@@ -1,0 +1,99 @@
+import { NEXT_HOPS, type ROUTE_SHAPE } from './actions.ts';
+import type { Draft } from './draft.ts';
+import { DEFAULT_PRIORITY } from './fields.ts';
+import { SYSTEM_HOPS } from './keys.ts';
+import { nameOf, projectOf, shortName } from './paths.ts';
+import { listed } from './quote.ts';
+import { GATEWAY, INSTANCE, NETWORK, ROUTE, RULE, TUNNEL, type Kind, type Reference } from './references.ts';
+import type { NetworkPath, NextHop, RouteCreate, RouteDeleteByMatch, RouteDeleteByName } from './types.ts';
+
+type RouteDraft = Draft<typeof ROUTE_SHAPE>;
+
+const INTERNET_GATEWAY = 'default-internet-gateway';
+
+/** A route and its gateway can only be in their network's project, whatever `project` says. */
+function besideNetwork(
+  draft: RouteDraft,
+  field: 'name' | 'nextHopGateway',
+  network: NetworkPath | undefined,
+): string | undefined {
+  const reference = draft.values[field];
+  const project = reference?.project ?? (network && projectOf(network));
+  return draft.path(field, field === 'name' ? ROUTE : GATEWAY, reference && { ...reference, project });
+}
+
+function located(draft: RouteDraft, field: string, kind: Kind, reference?: Reference): string | undefined {
+  if (!reference) return undefined;
+  const locationField = kind.scope === 'zones' ? 'nextHopInstanceZone' : 'region';
+  const given = draft.values[locationField];
+  const location = reference.location ?? given;
+  if (location === undefined) {
+    if (!draft.given.has(locationField))
+      draft.refuseValue(field, `needs ${locationField}, or its full path.`);
+    return undefined;
+  }
+  if (given !== undefined && given !== location) {
+    draft.refuse(locationField, `${locationField} is ${given}, but ${field} is in ${location}.`);
+  }
+  return draft.path(field, kind, { ...reference, location });
+}
+
+function readNextHop(draft: RouteDraft, network: NetworkPath | undefined): NextHop {
+  const { nextHopGateway, nextHopInstance, nextHopIp, nextHopVpnTunnel, nextHopIlb } = draft.values;
+  const hops = NEXT_HOPS.filter((hop) => draft.given.has(hop));
+  if (hops[1]) draft.refuse(hops[1], `A route has one next hop, but ${listed(hops, 'and')} are given.`);
+  if (nextHopGateway && nextHopGateway.name !== INTERNET_GATEWAY) {
+    draft.refuseValue('nextHopGateway', `is not ${INTERNET_GATEWAY}, the only gateway there is.`);
+  }
+  return {
+    nextHopGateway: besideNetwork(draft, 'nextHopGateway', network),
+    nextHopInstance: located(draft, 'nextHopInstance', INSTANCE, nextHopInstance),
+    nextHopIp,
+    nextHopVpnTunnel: located(draft, 'nextHopVpnTunnel', TUNNEL, nextHopVpnTunnel),
+    nextHopIlb: typeof nextHopIlb === 'string' ? nextHopIlb : located(draft, 'nextHopIlb', RULE, nextHopIlb),
+  };
+}
+
+export function readRouteCreate(draft: RouteDraft): RouteCreate | undefined {
+  const { destRange, priority = DEFAULT_PRIORITY, tags = [], description, replace = false } = draft.values;
+  const network = draft.path('network', NETWORK, draft.values.network);
+  const nextHop = readNextHop(draft, network);
+  const route = network && besideNetwork(draft, 'name', network);
+  if (network === undefined || route === undefined) return undefined;
+  if (projectOf(route) !== projectOf(network)) {
+    draft.refuseValue(
+      'name',
+      `is not in the project of its network, ${shortName(network)}. Give the bare name.`,
+    );
+  }
+  if (destRange === undefined) return undefined;
+  return {
+    action: 'route.create',
+    ...{ name: nameOf(route), network, destRange, ...nextHop, priority, tags, description, replace },
+    strict: draft.values.strict || undefined,
+    ...draft.common(),
+  };
+}
+
+export function readRouteDelete(draft: RouteDraft): RouteDeleteByName | RouteDeleteByMatch | undefined {
+  const action = 'route.delete';
+  const { destRange, priority, tags, strict } = draft.values;
+  const network = draft.path('network', NETWORK, draft.values.network);
+  const rest = { strict: strict || undefined, ...draft.common() };
+
+  if (draft.given.has('name')) {
+    const name = besideNetwork(draft, 'name', network);
+    return name === undefined ? undefined : { action, name, network, ...rest };
+  }
+
+  // To pass over these, as a create does, would widen the delete to routes that were not meant.
+  for (const hop of SYSTEM_HOPS.filter((field) => draft.given.has(field))) {
+    draft.refuse(hop, `${hop} marks a route that Compute made. Only static routes can be deleted.`);
+  }
+  if (draft.given.has('nextHopInstanceZone') && !NEXT_HOPS.some((hop) => draft.given.has(hop))) {
+    draft.refuse('nextHopInstanceZone', 'nextHopInstanceZone matches no route without nextHopInstance.');
+  }
+  const nextHop = readNextHop(draft, network);
+  if (network === undefined || destRange === undefined) return undefined;
+  return { action, network, destRange, ...nextHop, priority, tags, ...rest };
+}

@@ -1,0 +1,75 @@
+import { quote } from './quote.ts';
+import type { LineProblem } from './text.ts';
+
+type Container = unknown[] | Record<string, unknown>;
+
+/** Ends the reading of a text that cannot, or must not, be read on. */
+export class Unreadable extends Error {
+  readonly problem: LineProblem;
+
+  constructor(message: string, line?: number) {
+    super(message);
+    this.problem = { line, message };
+  }
+}
+
+export interface TreeLimits {
+  depth: number;
+  values: number;
+}
+
+/** Builds plain values out of JSON or YAML within limits, and remembers the line of each. */
+export class Tree {
+  /** One value for each document or JSON line. */
+  readonly roots: unknown[] = [];
+  readonly repeatedKeys: (LineProblem & { key: string; depth: number })[] = [];
+  readonly #lines = new Map<object, Map<string | number, number>>();
+  readonly #open: Container[] = [];
+  readonly #limits: TreeLimits;
+  #values = 0;
+
+  constructor(limits: TreeLimits) {
+    this.#limits = limits;
+  }
+
+  get depth(): number {
+    return this.#open.length;
+  }
+
+  /** Adds a value to the innermost open list, or under `key` to the innermost open map. */
+  add(key: string, value: unknown, line: number): void {
+    if (++this.#values > this.#limits.values) {
+      throw new Unreadable(`holds more than ${this.#limits.values.toLocaleString('en-US')} values.`, line);
+    }
+    const parent = this.#open.at(-1) ?? this.roots;
+    const lines = this.#lines.get(parent) ?? new Map<string | number, number>();
+    this.#lines.set(parent, lines);
+    if (Array.isArray(parent)) {
+      lines.set(parent.push(value) - 1, line);
+    } else if (lines.has(key)) {
+      const message = `The key ${quote(key)} is given twice. Keep one.`;
+      this.repeatedKeys.push({ key, depth: this.depth, line, message });
+    } else {
+      lines.set(key, line);
+      parent[key] = value;
+    }
+  }
+
+  open(key: string, kind: 'list' | 'map', line: number): void {
+    if (this.depth >= this.#limits.depth) {
+      throw new Unreadable(`is nested more than ${this.#limits.depth} deep.`, line);
+    }
+    // Without a prototype, `__proto__` is a key like any other.
+    const container = kind === 'list' ? [] : (Object.create(null) as Container);
+    this.add(key, container, line);
+    this.#open.push(container);
+  }
+
+  close(): void {
+    this.#open.pop();
+  }
+
+  lineOf(container: object, key: string | number): number | undefined {
+    return this.#lines.get(container)?.get(key);
+  }
+}
