@@ -18,7 +18,8 @@ locals {
   }
 
   compute_role = {
-    id          = "${local.snake_prefix}_peerings_and_routes"
+    # Named for this deployment, so that a second one in the organisation can have its own.
+    id          = replace("${var.prefix}_${var.project_id}", "-", "_")
     title       = "${var.prefix} peerings and routes"
     description = "What the ${var.prefix} functions of ${var.project_id} need to change peerings and routes"
     permissions = setunion(flatten(values(local.permissions_by_call)), var.extra_compute_permissions)

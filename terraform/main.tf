@@ -5,9 +5,7 @@ locals {
   timeout_seconds      = 150
   ack_deadline_seconds = 180
 
-  # Roles and metrics take no hyphens.
-  snake_prefix = replace(var.prefix, "-", "_")
-  labels       = merge({ app = "vpcq" }, var.labels)
+  labels = merge({ app = "vpcq" }, var.labels)
 
   project_pattern = "^([a-z0-9*][a-z0-9.*-]*:)?[a-z*][a-z0-9*-]*$"
   member_pattern  = "^((user|group|serviceAccount):[^@,\\s]+@[^@,\\s]+|domain:[^@,\\s]+|principal(Set)?://iam\\.googleapis\\.com/\\S+)$"

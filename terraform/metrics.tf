@@ -15,7 +15,7 @@ resource "google_logging_metric" "this" {
   for_each = local.log_metrics
 
   project          = var.project_id
-  name             = "${local.snake_prefix}_${each.key}"
+  name             = replace("${var.prefix}_${each.key}", "-", "_")
   description      = each.value.description
   filter           = "${local.function_logs} AND jsonPayload.event=\"${each.value.event}\""
   label_extractors = { for label in each.value.labels : label => "EXTRACT(jsonPayload.${label})" }
