@@ -7,7 +7,7 @@ locals {
 
   labels = merge({ app = "vpcq" }, var.labels)
 
-  project_pattern = "^([a-z0-9*][a-z0-9.*-]*:)?[a-z*][a-z0-9*-]*$"
+  project_pattern = "^((\\*|[a-z0-9*][a-z0-9*-]*(\\.[a-z0-9*-]+)+):)?[a-z*]([a-z0-9*-]*[a-z0-9*])?$"
   member_pattern  = "^((user|group|serviceAccount):[^@,\\s]+@[^@,\\s]+|domain:[^@,\\s]+|principal(Set)?://iam\\.googleapis\\.com/\\S+)$"
 }
 
