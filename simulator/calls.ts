@@ -1,0 +1,104 @@
+import { badRequest, refuse } from './errors.ts';
+
+export interface HttpCall {
+  method: string;
+  /** The path and query, from `/compute/v1/` or `/compute/beta/`. */
+  url: string;
+  /** Parsed JSON. */
+  body?: unknown;
+  headers?: Record<string, string | string[] | undefined>;
+  /** Abandons a `wait`. */
+  signal?: AbortSignal;
+}
+
+export interface Reply {
+  status: number;
+  body: unknown;
+}
+
+/** Each write's path under the project, and the permission that it needs. */
+const WRITES = {
+  addPeering: ['POST global/networks/*/addPeering', 'networks.addPeering'],
+  updatePeering: ['PATCH global/networks/*/updatePeering', 'networks.updatePeering'],
+  removePeering: ['POST global/networks/*/removePeering', 'networks.removePeering'],
+  requestRemovePeering: ['POST global/networks/*/requestRemovePeering', 'networks.removePeering'],
+  cancelRequestRemovePeering: ['POST global/networks/*/cancelRequestRemovePeering', 'networks.removePeering'],
+  insertRoute: ['POST global/routes', 'routes.create'],
+  deleteRoute: ['DELETE global/routes/*', 'routes.delete'],
+} as const;
+
+const READS = {
+  getNetwork: ['GET global/networks/*', 'networks.get'],
+  listNetworks: ['GET global/networks', 'networks.list'],
+  getRoute: ['GET global/routes/*', 'routes.get'],
+  listRoutes: ['GET global/routes', 'routes.list'],
+  listSubnets: ['GET aggregated/subnetworks', 'subnetworks.list'],
+  getOperation: ['GET global/operations/*', 'globalOperations.get'],
+  waitOperation: ['POST global/operations/*/wait', 'globalOperations.get'],
+  listOperations: ['GET global/operations', 'globalOperations.list'],
+} as const;
+
+export type WriteMethod = keyof typeof WRITES;
+export type ReadMethod = keyof typeof READS;
+export type Method = WriteMethod | ReadMethod;
+
+interface CallDetails {
+  version: string;
+  permission: string;
+  /** As it was sent: an id or a number. */
+  project: string;
+  /** The network, route or operation in the path; empty if there is none. */
+  name: string;
+  /** The path of that resource, or else of the project. */
+  target: string;
+  query: URLSearchParams;
+  requestId?: string;
+  body?: unknown;
+  headers: NonNullable<HttpCall['headers']>;
+}
+
+export type WriteCall = CallDetails & { write: true; method: WriteMethod };
+export type ReadCall = CallDetails & { write: false; method: ReadMethod };
+export type Call = WriteCall | ReadCall;
+
+const ENDPOINTS = new Map<string, { method: string; permission: string }>(
+  Object.entries({ ...WRITES, ...READS }).map(([method, [pattern, permission]]) => [
+    pattern,
+    { method, permission: `compute.${permission}` },
+  ]),
+);
+const URL_PATTERN =
+  /^\/compute\/(v1|beta)\/projects\/([^/?]+)\/(\w+\/\w+)(?:\/([^/?]+)(\/\w+)?)?(?:\?(.*))?$/;
+
+export function parseCall({ method: verb, url, body, headers = {} }: HttpCall): Call {
+  const [, version = '', rawProject = '', collection = '', rawName = '', action = '', search] =
+    URL_PATTERN.exec(url) ?? [];
+  const endpoint = ENDPOINTS.get(`${verb.toUpperCase()} ${collection}${rawName && '/*'}${action}`);
+  if (!endpoint) {
+    refuse({ status: 404, reason: 'notFound', message: `The simulator does not model ${verb} ${url}` });
+  }
+  const project = decode(rawProject);
+  const name = decode(rawName);
+  const query = new URLSearchParams(search);
+  return {
+    method: endpoint.method,
+    write: endpoint.method in WRITES,
+    permission: endpoint.permission,
+    version,
+    project,
+    name,
+    target: name ? `projects/${project}/${collection}/${name}` : `projects/${project}`,
+    query,
+    requestId: query.get('requestId') ?? undefined,
+    body,
+    headers,
+  } as Call;
+}
+
+function decode(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return refuse(badRequest(`The path segment '${segment}' is not well encoded.`));
+  }
+}

@@ -1,0 +1,119 @@
+import type { OperationKind } from './operation-log.ts';
+import { DisjointRanges } from './ranges.ts';
+import type { Range } from './ranges.ts';
+import type { Peering, PeeringOptions, Route, Subnetwork } from './resources.ts';
+import { byName, SortedList } from './sorted-list.ts';
+
+/** One range of a subnet, primary or secondary. */
+export interface SubnetRange {
+  range: Range;
+  network: Network;
+  /** The path of the subnet. */
+  subnet: string;
+}
+
+/** One side of a peering. */
+export interface Half {
+  name: string;
+  network: Network;
+  /** A path, since the peer need not exist. */
+  peer: string;
+  /** The opposite half, while the peering is active. */
+  opposite?: Half;
+  /** When it last became active or inactive. */
+  since: number;
+  options: PeeringOptions;
+  /** The options in force while an update waits for the peer to agree. */
+  heldOptions?: PeeringOptions;
+  removalRequested?: boolean;
+  /** Outlasts the opposite half, so that the second removal still shows as agreed. */
+  removalAgreed?: boolean;
+  withoutDefaults?: boolean;
+  /** The names of the routes to the peer's subnets. */
+  subnetRoutes: Map<SubnetRange, string>;
+}
+
+export interface StoredRoute {
+  resource: Route;
+  network: Network;
+  range: Range;
+}
+
+/** What a route can name as its next hop. */
+export interface HopTarget {
+  network: Network;
+  ip?: Range;
+  canIpForward?: boolean;
+  running?: boolean;
+  classic?: boolean;
+}
+
+export type Holder = 'caller' | 'outsider' | 'lingering';
+
+export class Project {
+  readonly id: string;
+  number: string;
+  readonly networks = byName<Network>();
+  readonly subnets = new SortedList<Subnetwork>((subnet) => subnet.selfLink);
+  readonly routes = new Map<string, StoredRoute>();
+  /** What reads show, which may lag `routes`. */
+  readonly visibleRoutes = byName<Route>();
+  readonly denials = new Set<{ permission?: string }>();
+  peeringRestricted = false;
+
+  constructor(id: string, number: string) {
+    this.id = id;
+    this.number = number;
+  }
+}
+
+export class Network {
+  readonly project: Project;
+  readonly name: string;
+  readonly path: string;
+  readonly id: string;
+  readonly creationTimestamp: string;
+
+  readonly subnetLinks: string[] = [];
+  readonly subnetRanges: SubnetRange[] = [];
+  /** Its own ranges and those of its active peers. */
+  readonly reachable = new DisjointRanges<SubnetRange>();
+  readonly instanceAddresses = new Set<string>();
+  readonly forwardingRules = new Map<string, HopTarget>();
+
+  readonly halves = new Map<string, Half>();
+  readonly halvesByPeer = new Map<string, Half>();
+  readonly peerings = new Map<string, Peering>();
+  readonly routes = new Map<string, Route>();
+  readonly staticRoutes = new SortedList<StoredRoute>(staticRouteKey);
+  staticRouteCount = 0;
+  /** The range, priority and balancer of each untagged route to a balancer. */
+  readonly balancerRoutes = new Set<string>();
+
+  /** What reads show, which may lag `peerings` and `routes`. */
+  readonly visiblePeerings = new Map<string, Peering>();
+  readonly visibleRoutes = byName<Route>();
+
+  /** How many operations keep it busy. */
+  readonly holds: Record<Holder, Record<OperationKind, number>> = {
+    caller: { peering: 0, route: 0 },
+    outsider: { peering: 0, route: 0 },
+    lingering: { peering: 0, route: 0 },
+  };
+
+  constructor(project: Project, name: string, id: string, creationTimestamp: string) {
+    this.project = project;
+    this.name = name;
+    this.path = `projects/${project.id}/global/networks/${name}`;
+    this.id = id;
+    this.creationTimestamp = creationTimestamp;
+  }
+
+  activePeers(): Network[] {
+    return [...this.halves.values()].flatMap((half) => half.opposite?.network ?? []);
+  }
+}
+
+export function staticRouteKey({ range, resource }: StoredRoute): string {
+  return `${range.first} ${resource.name}`;
+}
