@@ -57,7 +57,7 @@ export function googleCompute(settings: ComputeOptions = {}): Inventory & { clos
       return new Promise((resolve, reject) => {
         rpc(client as ClientOf<typeof name>, options, (error, reply, _next, page) => {
           if (error) reject(error);
-          else resolve(restShape(Array.isArray(reply) ? page : reply));
+          else resolve(restShape(page ?? reply));
         });
       });
     };

@@ -1,0 +1,34 @@
+import { Engine } from '../shared/engine/engine.ts';
+import { googleBus } from '../shared/google/bus.ts';
+import { googleCompute } from '../shared/google/compute.ts';
+import { ConfigError, readFunctionConfig, type FunctionConfig } from '../shared/google/config.ts';
+import { firestoreStore } from '../shared/google/store.ts';
+import { systemClock, systemRandom } from '../shared/system.ts';
+import { log } from './log.ts';
+
+function configOrExit(): FunctionConfig {
+  try {
+    return readFunctionConfig();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    // Thrown, it would be buried in the framework's advice about missing modules.
+    const entry = { severity: 'ERROR', event: 'config', message: `vpcq cannot start. ${error.message}` };
+    process.stderr.write(`${JSON.stringify(entry)}\n`);
+    process.exit(1);
+  }
+}
+
+const { project, database, prefix, tasks, computeEndpoint, settings } = configOrExit();
+
+/** One for the process, whichever targets it serves: grants are coalesced within an engine. */
+export const engine = new Engine(
+  {
+    store: firestoreStore({ project, database }),
+    bus: googleBus({ project, prefix, tasks }),
+    compute: googleCompute({ project, endpoint: computeEndpoint }),
+    clock: systemClock,
+    random: systemRandom,
+    log,
+  },
+  settings,
+);
