@@ -22,8 +22,6 @@ resource "google_storage_bucket_object" "archive" {
   content_type = "application/zip"
 
   lifecycle {
-    create_before_destroy = true
-
     precondition {
       condition     = fileexists(local.archive)
       error_message = "There is no archive at ${local.archive}. Run `npm ci && npm run package`, or set archive."

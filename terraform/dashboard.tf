@@ -4,7 +4,7 @@ locals {
     { title = "Time to a result, 95th percentile", series = "request_time", aligner = "ALIGN_DELTA", reducer = "REDUCE_PERCENTILE_95", by = ["metric.label.action"] },
     { title = "Age of the oldest unfinished request", series = "oldest_open", aligner = "ALIGN_DELTA", reducer = "REDUCE_MEAN", by = ["resource.label.service_name"] },
     { title = "Retries, by reason", series = "retries", aligner = "ALIGN_SUM", reducer = "REDUCE_SUM", by = ["metric.label.reason"] },
-    { title = "Pushes, by reply", series = "pushes", aligner = "ALIGN_SUM", reducer = "REDUCE_SUM", by = ["resource.label.subscription_id", "metric.label.response_class"] },
+    { title = "Pushes, by reply", series = "pushes", aligner = "ALIGN_SUM", reducer = "REDUCE_SUM", by = ["resource.label.subscription_id", "metric.label.response_code"] },
     { title = "Age of the oldest undelivered message", series = "oldest_push", aligner = "ALIGN_MAX", reducer = "REDUCE_MAX", by = ["resource.label.subscription_id"] },
     { title = "Dead letters", series = "dead_letters", aligner = "ALIGN_MAX", reducer = "REDUCE_SUM", by = ["resource.label.subscription_id"] },
     { title = "Sweeps", series = "sweeps", aligner = "ALIGN_SUM", reducer = "REDUCE_SUM", by = ["resource.label.service_name"] },
