@@ -20,8 +20,6 @@ export interface Holder {
   /** Past this the holder is driven again. The lock stays its own until it ends. */
   expiresAt: Date;
   publishedAt: Date;
-  /** Tells a grant whose commit was reported as failed that it landed. */
-  grant?: string;
 }
 
 export interface LockDocument {
@@ -50,6 +48,8 @@ export interface Call {
   sentAt?: Date;
   /** Until then an invocation that went silent may still send it, so it cannot be given up. */
   holdUntil?: Date;
+  /** Looks in a row at which Compute did not show the operation. */
+  misses?: number;
 }
 
 export interface Ending {
@@ -63,6 +63,8 @@ export interface HistoryEntry {
   message: string;
   /** With `sent` and `done`. */
   operation?: string;
+  /** With `retry`: `busy`, `rate-limit`, `not-ready` or `unavailable`. */
+  reason?: string;
 }
 
 export interface RequestDocument {

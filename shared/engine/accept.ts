@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from 'node:util';
+import { footprint } from '../request/footprint.ts';
+import type { Request } from '../request/types.ts';
+import { admit, type Refused } from './admit.ts';
+import { awaitingDependencies } from './dependencies.ts';
+import { VERSION, type RequestDocument } from './documents.ts';
+import { publishResult } from './follow-up.ts';
+import type { Invocation } from './invocation.ts';
+import { orderOf } from './order.ts';
+import type { Message } from './ports/index.ts';
+import type { StoredRequest } from './records.ts';
+import { ended, inLine, noted } from './transitions.ts';
+
+/** Stores a request, or its refusal. From then on the document is the truth, not the message. */
+export async function accept(invocation: Invocation, message: Message): Promise<void> {
+  const admission = await admit(message.data, invocation.compute, invocation.settings);
+  const id = admission.id ?? message.id;
+  if (!admission.ok) return refuse(invocation, message, id, admission);
+
+  const { request } = admission;
+  const stored = await create(invocation, accepted(message, id, request, invocation.now()));
+  if (isDeepStrictEqual(stored.data.request, request)) return answer(invocation, stored);
+
+  const text = `The id ${id} belongs to a request with other content, which is untouched. Use a new id.`;
+  const { action, labels } = request;
+  return refuse(invocation, message, message.id, {
+    action,
+    labels,
+    error: { code: 'id_reused', message: text },
+  });
+}
+
+async function refuse(invocation: Invocation, message: Message, id: string, refused: Refused): Promise<void> {
+  const now = invocation.now();
+  const { action = 'unknown', labels, error } = refused;
+  const refusal = ended({ ...blank(message, id, now), action, labels }, { state: 'failed', error }, now);
+  const stored = await create(invocation, refusal);
+  if (!stored.data.request) return answer(invocation, stored);
+  // The id is an accepted request's. Should even the message id be one, the result is only published.
+  return id === message.id
+    ? publishResult(invocation, refusal)
+    : refuse(invocation, message, message.id, refused);
+}
+
+/** Gives what is stored under the id afterwards. Only another message's refusal is ever overwritten. */
+async function create({ records }: Invocation, document: RequestDocument): Promise<StoredRequest> {
+  let current: StoredRequest | undefined;
+  for (;;) {
+    const outcome = await records.save(current, document);
+    if (outcome.ok) return outcome.saved;
+    ({ current } = outcome);
+    if (current?.data.request) return current;
+    if (!document.request && current?.data.messageId === document.messageId) return current;
+  }
+}
+
+function answer(invocation: Invocation, request: StoredRequest): Promise<void> {
+  return request.data.resultPublished
+    ? publishResult(invocation, request.data)
+    : invocation.advance(request, { by: 'arrival' });
+}
+
+function accepted(message: Message, id: string, request: Request, now: number): RequestDocument {
+  const { action, labels } = request;
+  const document = { ...blank(message, id, now), action, labels, request, ...footprint(request) };
+  const queued =
+    request.after.length > 0 ? awaitingDependencies(document, request.after, now) : inLine(document);
+  return noted(queued, now, { event: 'accepted', message: `Accepted ${action}` });
+}
+
+function blank(message: Message, id: string, now: number): RequestDocument {
+  const publishedAt = new Date(Date.parse(message.publishTime) || now);
+  return {
+    version: VERSION,
+    id,
+    action: 'unknown',
+    state: 'queued',
+    changed: false,
+    resources: [],
+    operations: [],
+    warnings: [],
+    labels: {},
+    publishedAt,
+    messageId: message.id,
+    acceptedAt: new Date(now),
+    locks: [],
+    keys: [],
+    order: orderOf(message, publishedAt, id),
+    history: [],
+    stamp: '',
+    tries: 0,
+    made: [],
+  };
+}

@@ -1,0 +1,28 @@
+import { cancel } from './cancel.ts';
+import { recheck } from './dependencies.ts';
+import { hasEnded } from './documents.ts';
+import { followUp } from './follow-up.ts';
+import type { Invocation, Wake } from './invocation.ts';
+import { grantTo } from './line/grant.ts';
+import type { StoredRequest } from './records.ts';
+import { inLine } from './transitions.ts';
+import { drive } from './turn/drive.ts';
+
+/** Does whatever a request's state calls for. It is harmless to do this twice, or at the wrong time. */
+export async function advance(invocation: Invocation, stored: StoredRequest, wake: Wake): Promise<void> {
+  const { data } = stored;
+  if (hasEnded(data)) return data.resultPublished ? undefined : followUp(invocation, stored);
+
+  const isPaused = data.retryAt && data.retryAt.getTime() > invocation.now() && wake.stamp !== data.stamp;
+  if (isPaused) return;
+  if (data.state === 'running') return drive(invocation, stored, wake);
+  if (data.waitsFor) return recheck(invocation, stored, wake);
+  if (data.retryAt) {
+    const rejoined = await invocation.records.save(stored, inLine(data));
+    return rejoined.ok ? grantTo(invocation, rejoined.saved) : undefined;
+  }
+  const { request } = data;
+  return request?.action === 'request.cancel'
+    ? cancel(invocation, stored, request)
+    : grantTo(invocation, stored);
+}

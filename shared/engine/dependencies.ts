@@ -1,0 +1,136 @@
+import { hasEnded, type RequestDocument } from './documents.ts';
+import type { Invocation, Wake } from './invocation.ts';
+import { orderAfter } from './order.ts';
+import { queries, rankOf } from './queries.ts';
+import type { StoredRequest } from './records.ts';
+import { ended, inLine, waitingFor } from './transitions.ts';
+
+// A waiter writes itself and then reads those it waits for. They write their end and then query for their
+// waiters. So one of the two sees the other.
+
+/** What is known of the requests waited for. `undefined` is one that has not arrived. */
+type Known = Map<string, RequestDocument | undefined>;
+
+const PAGE = 100;
+
+function arrivalDeadline({ acceptedAt, request }: RequestDocument): number {
+  return acceptedAt.getTime() + (request?.timeout ?? 0) * 1000;
+}
+
+export function awaitingDependencies(request: RequestDocument, ids: string[], now: number): RequestDocument {
+  const waiting = waitingFor(request, 'after', ids, now);
+  const deadline = arrivalDeadline(request);
+  const isSooner = deadline > now && deadline < (waiting.dueAt?.getTime() ?? Infinity);
+  return isSooner ? { ...waiting, dueAt: new Date(deadline) } : waiting;
+}
+
+function dependencyFailed(request: RequestDocument, cause: string, now: number): RequestDocument {
+  const message = `${cause}. Nothing was changed; put that right and send this request again under a new id.`;
+  return ended(request, { state: 'failed', error: { code: 'dependency_failed', message } }, now);
+}
+
+/** The waiter's next state, or the same object if it just goes on waiting. */
+function reconsidered(waiter: RequestDocument, known: Known, now: number): RequestDocument {
+  if (waiter.waiting?.reason === 'earlier') {
+    const ownRank = rankOf(waiter) ?? '';
+    const isAhead = (other?: RequestDocument): boolean => ((other && rankOf(other)) ?? ownRank) < ownRank;
+    return [...known.values()].some(isAhead) ? waiter : inLine(waiter);
+  }
+
+  let { order, waitsFor = [] } = waiter;
+  for (const [id, dependency] of known) {
+    if ((dependency?.acceptedAt.getTime() ?? now) >= arrivalDeadline(waiter)) {
+      return dependencyFailed(
+        waiter,
+        `Request ${id}, named in after, did not arrive within the timeout`,
+        now,
+      );
+    }
+    if (!dependency || !hasEnded(dependency)) continue;
+    if (dependency.state !== 'succeeded') {
+      const outcome = dependency.error ? `failed (${dependency.error.code})` : `was ${dependency.state}`;
+      return dependencyFailed(waiter, `Request ${id}, named in after, ${outcome}`, now);
+    }
+    order = orderAfter(order, dependency.order);
+    waitsFor = waitsFor.filter((other) => other !== id);
+  }
+  if (waitsFor === waiter.waitsFor) return waiter;
+  const moved = { ...waiter, order };
+  return waitsFor.length > 0 ? awaitingDependencies(moved, waitsFor, now) : inLine(moved);
+}
+
+/** Reads everything that a request waits for, and moves it on if it can. */
+export async function recheck(invocation: Invocation, stored: StoredRequest, wake: Wake): Promise<void> {
+  const { records } = invocation;
+  const { waitsFor = [], waiting, dueAt } = stored.data;
+  const found = await records.requests(waitsFor);
+  const known: Known = new Map(waitsFor.map((id, index) => [id, found[index]?.data]));
+  const now = invocation.now();
+
+  let next = reconsidered(stored.data, known, now);
+  if (next.waiting?.reason === 'after' && wake.by !== 'hand-off') {
+    if (await isInCycle(invocation, stored.id, found)) {
+      next = dependencyFailed(next, 'The requests named in after wait for this one in turn, in a cycle', now);
+    } else if (wake.by === 'arrival' && found.includes(undefined)) {
+      await invocation.nudgeLater(stored, arrivalDeadline(next) - now + 1);
+    }
+  }
+  if (next === stored.data) {
+    if (dueAt && dueAt.getTime() > now) return;
+    const isAfter = waiting?.reason === 'after';
+    next = isAfter ? awaitingDependencies(next, waitsFor, now) : waitingFor(next, 'earlier', waitsFor, now);
+  }
+
+  const outcome = await records.save(stored, next);
+  if (!outcome.ok) return outcome.current && invocation.advance(outcome.current, wake);
+  if (!next.waitsFor) await invocation.advance(outcome.saved, wake);
+}
+
+async function isInCycle(
+  { records }: Invocation,
+  id: string,
+  dependencies: (StoredRequest | undefined)[],
+): Promise<boolean> {
+  const waitsOf = (requests: (StoredRequest | undefined)[]): string[] =>
+    requests.flatMap((each) => (each?.data.waiting?.reason === 'after' ? (each.data.waitsFor ?? []) : []));
+  let frontier = waitsOf(dependencies);
+  if (frontier.length === 0) return false;
+  // With nobody waiting for this one there is no cycle, which spares a long chain a walk per link.
+  const waiters = await records.page(queries.dependents([id], { limit: 1 }));
+  if (waiters.requests.length === 0) return false;
+
+  const seen = new Set<string>();
+  while (frontier.length > 0 && !frontier.includes(id)) {
+    const unseen = [...new Set(frontier)].filter((other) => !seen.has(other));
+    for (const other of unseen) seen.add(other);
+    frontier = unseen.length > 0 ? waitsOf(await records.requests(unseen)) : [];
+  }
+  return frontier.length > 0;
+}
+
+/** Tells those who wait for a request that it has ended, or has lost its place ahead of them. */
+export async function wakeDependents(invocation: Invocation, request: RequestDocument): Promise<void> {
+  let above: string | undefined;
+  do {
+    const page = await invocation.records.page(queries.dependents([request.id], { limit: PAGE, above }));
+    // One at a time and oldest first, or a newer request could take a resource before an older is in line.
+    for (const waiter of page.requests) await wakeDependent(invocation, waiter, request);
+    above = page.next;
+  } while (above !== undefined);
+}
+
+async function wakeDependent(
+  invocation: Invocation,
+  stored: StoredRequest,
+  cause: RequestDocument,
+): Promise<void> {
+  let waiter: StoredRequest | undefined = stored;
+  while (waiter?.data.waitsFor?.includes(cause.id)) {
+    invocation.checkTime();
+    const next = reconsidered(waiter.data, new Map([[cause.id, cause]]), invocation.now());
+    if (next === waiter.data) return;
+    const outcome = await invocation.records.save(waiter, next);
+    if (outcome.ok) return next.waitsFor ? undefined : invocation.spawn(outcome.saved);
+    waiter = outcome.current;
+  }
+}

@@ -1,0 +1,60 @@
+import { accept } from './accept.ts';
+import { advance } from './advance.ts';
+import { Coalescer } from './coalescer.ts';
+import { UnreadableDocument } from './decode.ts';
+import { Invocation, type Process } from './invocation.ts';
+import { isNudge, readNudge } from './nudges.ts';
+import type { Message, Ports } from './ports/index.ts';
+import type { Settings } from './settings.ts';
+import { Sweeper } from './sweep.ts';
+
+/** The queue. Both methods reject only when the message should be delivered again. */
+export class Engine {
+  readonly #process: Process;
+  readonly #sweeper = new Sweeper();
+
+  constructor(ports: Ports, settings: Settings) {
+    this.#process = { ports, settings, grants: new Coalescer(), advance };
+  }
+
+  /** Takes a message from the requests topic: a request, or a nudge. */
+  submit(message: Message): Promise<void> {
+    return this.#invoke((invocation) =>
+      isNudge(message) ? this.#wake(invocation, message, 'nudge') : accept(invocation, message),
+    );
+  }
+
+  /** Takes a message from the operations topic: an operation to wait for, or a sweep. */
+  poll(message: Message): Promise<void> {
+    return this.#invoke((invocation) => this.#wake(invocation, message, 'poll'));
+  }
+
+  async #wake(invocation: Invocation, message: Message, by: 'nudge' | 'poll'): Promise<void> {
+    const nudge = readNudge(message);
+    if (nudge === 'sweep' && by === 'poll') return this.#sweeper.sweep(invocation, message);
+    if (nudge === undefined || nudge === 'sweep') {
+      const text = `Message ${message.id} was dropped: it is not one of the queue's own nudges.`;
+      return invocation.ports.log({ severity: 'WARNING', event: 'dropped', message: text });
+    }
+    try {
+      const request = await invocation.records.request(nudge.id);
+      if (request) await invocation.advance(request, { by, stamp: nudge.stamp });
+    } catch (error) {
+      // Delivering it again would not help, and the sweep keeps the document in view.
+      if (!(error instanceof UnreadableDocument)) throw error;
+      invocation.logError(error);
+    }
+  }
+
+  async #invoke(handle: (invocation: Invocation) => Promise<void>): Promise<void> {
+    const invocation = new Invocation(this.#process);
+    try {
+      await handle(invocation);
+    } catch (error) {
+      invocation.logError(error);
+      throw error;
+    } finally {
+      await invocation.settle();
+    }
+  }
+}

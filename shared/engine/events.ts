@@ -1,0 +1,23 @@
+import type { HistoryEntry, RequestDocument } from './documents.ts';
+import type { LogEntry, Ports } from './ports/index.ts';
+
+/** Logs what a saved write added to the history, so that the log and the document tell one story. */
+export function logHistory(
+  log: Ports['log'],
+  before: RequestDocument | undefined,
+  after: RequestDocument,
+): void {
+  for (const entry of after.history) if (!before?.history.includes(entry)) log(logEntryOf(after, entry));
+}
+
+function logEntryOf(request: RequestDocument, { at, ...entry }: HistoryEntry): LogEntry {
+  const { id, locks, action, state, error } = request;
+  const line: LogEntry = { severity: 'INFO', ...entry, id, networks: locks, action };
+  if (entry.event !== 'ended') return line;
+  const seconds = (at.getTime() - request.acceptedAt.getTime()) / 1000;
+  return { ...line, severity: error ? 'WARNING' : 'INFO', state, code: error?.code, seconds };
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,131 @@
+import type { Coalescer } from './coalescer.ts';
+import { UnreadableDocument } from './decode.ts';
+import { messageOf } from './events.ts';
+import { sendNudge, type Nudge } from './nudges.ts';
+import type { Compute } from './ports/compute.ts';
+import { BUDGET_MS, CALL_LIMIT_MS, type Bus, type Ports } from './ports/index.ts';
+import { Records, type StoredRequest } from './records.ts';
+import type { Settings } from './settings.ts';
+
+/** No call starts after this, which leaves time for it and for one nudge. */
+const LAST_CALL_MS = BUDGET_MS - 2 * CALL_LIMIT_MS;
+/** No step starts after this, so that one is rarely cut off half-way. */
+const LAST_STEP_MS = LAST_CALL_MS - CALL_LIMIT_MS;
+const AFTER_FAILURE_MS = 5000;
+
+/** Why a request is being looked at. */
+export interface Wake {
+  by: 'arrival' | 'nudge' | 'poll' | 'sweep' | 'hand-off';
+  stamp?: string;
+}
+
+/** What the invocations of one process share. */
+export interface Process {
+  ports: Ports;
+  settings: Settings;
+  grants: Coalescer;
+  advance: (invocation: Invocation, request: StoredRequest, wake: Wake) => Promise<void>;
+}
+
+export class OutOfTime extends Error {
+  override readonly name = 'OutOfTime';
+  override readonly message = 'The invocation ran out of time.';
+}
+
+/** The handling of one message: its time budget, and the work on other requests that it set off. */
+export class Invocation {
+  readonly process: Process;
+  readonly settings: Settings;
+  readonly records: Records;
+  readonly compute: Compute;
+  readonly bus: Bus;
+  readonly #startedAt: number;
+  readonly #work: Promise<void>[] = [];
+
+  constructor(process: Process) {
+    const { store, compute, bus } = process.ports;
+    this.process = process;
+    this.settings = process.settings;
+    this.#startedAt = this.now();
+    this.records = new Records({ ...process.ports, store: this.#withinBudget(store) });
+    this.compute = this.#withinBudget(compute);
+    this.bus = this.#withinBudget(bus);
+  }
+
+  get ports(): Pick<Ports, 'clock' | 'random' | 'log'> {
+    return this.process.ports;
+  }
+
+  now(): number {
+    return this.process.ports.clock.now();
+  }
+
+  /** How much longer new steps may start. */
+  remainingMs(): number {
+    return this.#startedAt + LAST_STEP_MS - this.now();
+  }
+
+  checkTime(): void {
+    if (this.remainingMs() <= 0) throw new OutOfTime();
+  }
+
+  /** Moves a request on as far as it will go. If time runs out, a nudge takes over. */
+  async advance(request: StoredRequest, wake: Wake): Promise<void> {
+    try {
+      this.checkTime();
+      await this.process.advance(this, request, wake);
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) throw error;
+      await sendNudge(this.process.ports.bus, { id: request.id, stamp: wake.stamp });
+    }
+  }
+
+  /** The same alongside, for a request other than the message's own, whose push it should not fail. */
+  spawn(request: StoredRequest, wake: Wake = { by: 'hand-off' }): void {
+    const work = this.advance(request, wake).catch(async (error: unknown) => {
+      this.logError(error, request);
+      // The sweep comes back by itself, and would otherwise add a nudge a minute for a broken request.
+      if (wake.by !== 'sweep') await this.nudgeLater(request, AFTER_FAILURE_MS);
+    });
+    this.#work.push(work);
+  }
+
+  /** A nudge that fails is only logged: the request is stored, and the sweep will find it. */
+  async nudgeLater(request: StoredRequest, delayMs: number, stamp?: Nudge['stamp']): Promise<void> {
+    try {
+      await sendNudge(this.bus, { id: request.id, stamp }, delayMs);
+    } catch (error) {
+      this.logError(error, request);
+    }
+  }
+
+  /** The platform may freeze the process once it has replied, so nothing is left running. */
+  async settle(): Promise<void> {
+    while (this.#work.length > 0) await Promise.all(this.#work.splice(0));
+  }
+
+  logError(error: unknown, request?: StoredRequest): void {
+    this.ports.log({
+      severity: 'ERROR',
+      event: error instanceof UnreadableDocument ? 'unreadable' : 'error',
+      message: messageOf(error),
+      id: request?.id,
+      networks: request?.data.locks,
+    });
+  }
+
+  // The platform's timeout does not stop the code. This does, and so fences an invocation that stalled.
+  #withinBudget<Port extends object>(port: Port): Port {
+    return new Proxy(port, {
+      get:
+        (target, method) =>
+        async (...args: unknown[]): Promise<unknown> => {
+          if (this.now() - this.#startedAt >= LAST_CALL_MS) throw new OutOfTime();
+          return await (Reflect.get(target, method) as (...args: unknown[]) => Promise<unknown>).apply(
+            target,
+            args,
+          );
+        },
+    });
+  }
+}

@@ -1,0 +1,109 @@
+import { rivalKeys } from '../../request/footprint.ts';
+import { modeOf, type LockDocument, type RequestDocument } from '../documents.ts';
+import type { Invocation } from '../invocation.ts';
+import type { StoreWrite } from '../ports/store.ts';
+import { queries, rankOf } from '../queries.ts';
+import type { StoredRequest } from '../records.ts';
+import { granted, waitingFor } from '../transitions.ts';
+import { holderOf } from './holders.ts';
+import { LockReader } from './lock-reader.ts';
+import { survey } from './survey.ts';
+
+// A newcomer writes itself and then reads the locks. A finisher releases them and then reads the line.
+// So one of the two sees the other, and nobody has to try again on a timer.
+
+/** Starts those who can use these locks, now that someone has let go of them or left their line. */
+export async function grantFreed(invocation: Invocation, locks: string[]): Promise<void> {
+  if (locks.length === 0) return;
+  await invocation.process.grants.run(locks.join(), () => grant(invocation, locks));
+}
+
+/** Starts a request that has joined the line, if it is its turn. */
+export async function grantTo(invocation: Invocation, stored: StoredRequest): Promise<void> {
+  const { locks, action } = stored.data;
+  if (locks.length === 0) return startUnlocked(invocation, stored);
+  if (modeOf(action) === 'shared') return grantFreed(invocation, locks);
+  await invocation.process.grants.run(`all of ${locks.join()}`, async () => {
+    const reader = new LockReader(invocation);
+    await reader.read(locks);
+    // Whoever holds one will hand it on, so the lines need not be read.
+    if (locks.every((lock) => reader.isFree(lock))) await grant(invocation, locks, reader);
+  });
+}
+
+async function grant(invocation: Invocation, locks: string[], first?: LockReader): Promise<void> {
+  const { records, settings } = invocation;
+  const targets = new Set(locks);
+  for (let reader = first ?? new LockReader(invocation); ; reader = new LockReader(invocation)) {
+    invocation.checkTime();
+    await reader.read([...targets]);
+    const chosen = await survey(invocation, reader, [...targets]);
+    if (chosen.length === 0) return;
+
+    const behind = await Promise.all(chosen.map((request) => stepsBehindRival(invocation, request)));
+    const starting = chosen.filter((_, index) => !behind[index]);
+    for (const { data } of chosen.filter((_, index) => behind[index]))
+      data.locks.forEach((id) => targets.add(id));
+    if (starting.length === 0) continue;
+
+    const now = invocation.now();
+    const updates = starting.map((from) => ({
+      from,
+      to: records.stamped(granted(from.data, now, settings.leaseMs)),
+    }));
+    const requests = updates.map(({ to }) => to);
+    const started =
+      (await records.commit(updates, lockWrites(reader, requests))) ?? (await landed(invocation, requests));
+    for (const request of started) invocation.spawn(request);
+    if (started.length === chosen.length) return;
+  }
+}
+
+/** A route deleted by name alone needs a turn, but no lock, to learn its network. */
+async function startUnlocked(invocation: Invocation, stored: StoredRequest): Promise<void> {
+  if (await stepsBehindRival(invocation, stored)) return;
+  const running = granted(stored.data, invocation.now(), invocation.settings.leaseMs);
+  const outcome = await invocation.records.save(stored, running);
+  if (outcome.ok) invocation.spawn(outcome.saved);
+}
+
+/** Takes a request out of line if another has to go first on its resource, and tells whether one has. */
+async function stepsBehindRival(invocation: Invocation, stored: StoredRequest): Promise<boolean> {
+  const { records } = invocation;
+  const { data } = stored;
+  // Behind the nearest one only, so that each end wakes one request and not all of them.
+  const page = await records.page(queries.rivals(rivalKeys(data.keys), { below: rankOf(data), limit: 2 }));
+  const rival = page.requests.find(({ id }) => id !== stored.id);
+  if (!rival) return false;
+  const outcome = await records.save(stored, waitingFor(data, 'earlier', [rival.id], invocation.now()));
+  if (outcome.ok) invocation.spawn(outcome.saved);
+  return true;
+}
+
+function lockWrites(reader: LockReader, requests: RequestDocument[]): StoreWrite[] {
+  const locks = new Map<string, LockDocument>();
+  for (const request of requests) {
+    for (const id of request.locks) {
+      const read = reader.documents.get(id);
+      if (!read) throw new Error(`Lock ${id} was granted without being read.`);
+      const lock = locks.get(id) ?? { ...read, holders: { ...read.holders }, mode: modeOf(request.action) };
+      lock.fence++;
+      lock.holders[request.id] = holderOf(request);
+      locks.set(id, lock);
+    }
+  }
+  return [...locks].map(([id, data]) => ({
+    kind: 'put',
+    collection: 'locks',
+    id,
+    data,
+    revision: reader.revisions.get(id),
+  }));
+}
+
+/** The requests of a batch that was reported as lost, if it landed all the same. One of them tells. */
+async function landed({ records }: Invocation, requests: RequestDocument[]): Promise<StoredRequest[]> {
+  const [first] = requests;
+  if (!first || (await records.request(first.id))?.data.stamp !== first.stamp) return [];
+  return (await records.requests(requests.map(({ id }) => id))).filter((request) => request !== undefined);
+}

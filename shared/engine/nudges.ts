@@ -1,0 +1,38 @@
+import type { Bus, Message } from './ports/index.ts';
+
+/** Asks for a look at a request. The store holds the truth, so it is safe to lose, repeat or reorder. */
+export interface Nudge {
+  id: string;
+  /** If the request still has this stamp, its wait is over, whatever the receiver's clock says. */
+  stamp?: string;
+}
+
+const ATTRIBUTES = { nudge: 'true' };
+
+export function isNudge(message: Message): boolean {
+  return Object.hasOwn(message.attributes, 'nudge');
+}
+
+export async function sendNudge(bus: Bus, nudge: Nudge, delayMs = 0): Promise<void> {
+  if (delayMs > 0) await bus.publishLater(nudge, ATTRIBUTES, Math.ceil(delayMs));
+  else await bus.publish('requests', nudge, ATTRIBUTES);
+}
+
+export async function sendPoll(bus: Bus, id: string): Promise<void> {
+  await bus.publish('operations', { id }, ATTRIBUTES);
+}
+
+/** One of the queue's own messages, or `undefined` for anything else. */
+export function readNudge({ data }: Message): Nudge | 'sweep' | undefined {
+  let body: unknown;
+  try {
+    body = JSON.parse(new TextDecoder().decode(data));
+  } catch {
+    return undefined;
+  }
+  const { sweep, id, stamp } = (body ?? {}) as Record<string, unknown>;
+  if (sweep === true) return 'sweep';
+  // The id becomes a document's name, and anyone who may publish can write one.
+  if (typeof id !== 'string' || !/^[A-Za-z0-9][\w.:@-]{0,199}$/.test(id)) return undefined;
+  return { id, stamp: typeof stamp === 'string' ? stamp : undefined };
+}

@@ -1,0 +1,23 @@
+import type { Message } from './ports/index.ts';
+
+// An order is "<anchor> <depth> <own> <id>", and orders compare as text. `own` is when the request was
+// published; `anchor` is the same, unless it had to wait for a later request.
+
+function padded(value: number | string, width: number): string {
+  return String(value).padStart(width, '0');
+}
+
+export function orderOf(message: Message, publishedAt: Date, id: string): string {
+  // A Date holds milliseconds. Pub/Sub gives more, and numbers the messages of one batch upwards.
+  const nanoseconds = (/\.\d{3}(\d{1,6})/.exec(message.publishTime)?.[1] ?? '').padEnd(6, '0');
+  const sequence = padded(message.id.replace(/[^\w-]/g, '').slice(0, 40), 20);
+  const own = `${publishedAt.toISOString().slice(0, -1)}${nanoseconds}Z/${sequence}`;
+  return `${own} ${padded(0, 6)} ${own} ${id}`;
+}
+
+/** Just behind the dependency, unless it is behind that already. */
+export function orderAfter(order: string, dependency: string): string {
+  const [anchor = '', depth = ''] = dependency.split(' ');
+  const behind = [anchor, padded(Number(depth) + 1, 6), ...order.split(' ').slice(2)].join(' ');
+  return behind > order ? behind : order;
+}

@@ -1,0 +1,94 @@
+import { decodeLock, decodeRequest, UnreadableDocument } from './decode.ts';
+import type { LockDocument, RequestDocument } from './documents.ts';
+import { logHistory } from './events.ts';
+import type { Ports } from './ports/index.ts';
+import type { Query, Stored, StoreWrite } from './ports/store.ts';
+import { indexFields } from './queries.ts';
+
+export type StoredRequest = Stored<RequestDocument>;
+
+export interface Page<Bound> {
+  requests: StoredRequest[];
+  /** Where the next page starts, if there may be one. */
+  next?: Bound;
+}
+
+export interface Update {
+  /** What the decision was based on; `undefined` for a new request. */
+  from: StoredRequest | undefined;
+  to: RequestDocument;
+}
+
+export type Saved = { ok: true; saved: StoredRequest } | { ok: false; current: StoredRequest | undefined };
+
+/** The store in the engine's terms: checked documents, and writes that fail if their basis has changed. */
+export class Records {
+  readonly #ports: Pick<Ports, 'store' | 'random' | 'log'>;
+
+  constructor(ports: Pick<Ports, 'store' | 'random' | 'log'>) {
+    this.#ports = ports;
+  }
+
+  async request(id: string): Promise<StoredRequest | undefined> {
+    return (await this.requests([id]))[0];
+  }
+
+  async requests(ids: string[]): Promise<(StoredRequest | undefined)[]> {
+    const found = await this.#ports.store.get('requests', ids);
+    return found.map((stored) => stored && decodeRequest(stored));
+  }
+
+  /** Leaves out unreadable documents, so that one of them cannot stop the work on others. */
+  async page<Bound extends string | Date = string>(query: Query): Promise<Page<Bound>> {
+    const found = await this.#ports.store.query(query);
+    const requests = found.flatMap((stored) => this.#readable(stored, decodeRequest) ?? []);
+    const last = found[query.limit - 1]?.data as Record<string, Bound> | undefined;
+    return { requests, next: last?.[query.orderBy] };
+  }
+
+  /** A lock with no document is free; one that is unreadable comes back `undefined`. */
+  async locks(ids: string[]): Promise<(Stored<LockDocument> | undefined)[]> {
+    const found = await this.#ports.store.get('locks', ids);
+    return ids.map((id, index) =>
+      this.#readable(found[index] ?? { id, revision: undefined, data: {} }, decodeLock),
+    );
+  }
+
+  /** Saves one request under a new stamp, with any other writes that must land with it. */
+  async save(from: StoredRequest | undefined, to: RequestDocument, also: StoreWrite[] = []): Promise<Saved> {
+    const next = this.stamped(to);
+    const [saved] = (await this.commit([{ from, to: next }], also)) ?? [];
+    if (saved) return { ok: true, saved };
+    // A commit that the client sent twice fails its own precondition the second time.
+    const current = await this.request(to.id);
+    if (current?.data.stamp !== next.stamp) return { ok: false, current };
+    logHistory(this.#ports.log, from?.data, next);
+    return { ok: true, saved: current };
+  }
+
+  stamped(request: RequestDocument): RequestDocument {
+    return { ...request, stamp: this.#ports.random.uuid() };
+  }
+
+  /** All or nothing; `undefined` if someone else wrote first. */
+  async commit(updates: Update[], also: StoreWrite[] = []): Promise<StoredRequest[] | undefined> {
+    const puts = updates.map(({ from, to }): StoreWrite => {
+      const data = { ...to, ...indexFields(to) };
+      return { kind: 'put', collection: 'requests', id: to.id, data, revision: from?.revision };
+    });
+    const revisions = await this.#ports.store.commit([...puts, ...also]);
+    if (!revisions) return undefined;
+    for (const { from, to } of updates) logHistory(this.#ports.log, from?.data, to);
+    return updates.map(({ to }, index) => ({ id: to.id, revision: revisions[index], data: to }));
+  }
+
+  #readable<T>(stored: Stored, decode: (stored: Stored) => T): T | undefined {
+    try {
+      return decode(stored);
+    } catch (error) {
+      if (!(error instanceof UnreadableDocument)) throw error;
+      this.#ports.log({ severity: 'ERROR', event: 'unreadable', message: error.message, id: stored.id });
+      return undefined;
+    }
+  }
+}

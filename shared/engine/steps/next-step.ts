@@ -1,0 +1,35 @@
+import { projectOf, routePath } from '../../request/paths.ts';
+import type { RouteResource } from '../../request/result.ts';
+import type { Change } from '../../request/types.ts';
+import type { LiveRoute } from '../ports/compute.ts';
+import { peeringOutlook } from './peering.ts';
+import { routeContent } from './route-content.ts';
+import { routeCreateStep } from './route-create.ts';
+import { routeDeleteStep, routesToDelete } from './route-delete.ts';
+import type { Live, Outlook, Progress } from './step.ts';
+
+/** Compares what a request wants with what is there. It depends on nothing but its arguments. */
+export function nextStep(request: Change, live: Live, progress: Progress): Outlook {
+  switch (request.action) {
+    case 'route.create':
+      return {
+        step: routeCreateStep(request, live, progress),
+        resources: [live.route, live.temporary].filter((route) => route !== undefined).map(resourceOf),
+        warnings: live.route?.warnings ?? [],
+      };
+    case 'route.delete':
+      return {
+        step: routeDeleteStep(request, live, progress),
+        resources: routesToDelete(request, live).map(resourceOf),
+        warnings: [],
+      };
+    default:
+      return peeringOutlook(request, live, progress);
+  }
+}
+
+function resourceOf(route: LiveRoute): RouteResource {
+  const content = routeContent(route);
+  const id = routePath(projectOf(content.network), route.name);
+  return { kind: 'route', id, selfLink: route.selfLink, ...content };
+}

@@ -1,0 +1,85 @@
+import { canonicalAddress, canonicalRange } from '../../request/addresses.ts';
+import { pathOfLink } from '../../request/paths.ts';
+import type { NextHop, RouteContent, RouteDeleteByMatch } from '../../request/types.ts';
+import type { LiveRoute } from '../ports/compute.ts';
+
+// An address comes last, because Compute may show one beside the hop that was asked for.
+const NEXT_HOPS = [
+  'nextHopIlb',
+  'nextHopVpnTunnel',
+  'nextHopInstance',
+  'nextHopGateway',
+  'nextHopIp',
+] as const;
+
+export interface Difference {
+  field: string;
+  present: string;
+  wanted: string;
+  /** One is a load balancer's address and the other a forwarding rule, so they may be the same. */
+  unsure?: boolean;
+}
+
+export function nextHopOf(route: NextHop): NextHop {
+  const field = NEXT_HOPS.find((hop) => route[hop]);
+  const value = field && route[field];
+  if (!field || !value) return {};
+  return { [field]: value.includes('/') ? pathOfLink(value) : (canonicalAddress(value) ?? value) };
+}
+
+/** Not a route that Compute made for a subnet, a peering or a hub. */
+export function isStatic(route: LiveRoute): boolean {
+  const isGenerated = route.nextHopNetwork ?? route.nextHopPeering ?? route.nextHopHub;
+  return !isGenerated && (route.routeType ?? 'STATIC') === 'STATIC';
+}
+
+/** A live route in the spelling that requests have. Of a request, just its route. */
+export function routeContent(route: LiveRoute | RouteContent): RouteContent {
+  return {
+    name: route.name,
+    network: pathOfLink(route.network),
+    destRange: canonicalRange(route.destRange) ?? route.destRange,
+    ...nextHopOf(route),
+    priority: route.priority ?? 1000,
+    tags: [...new Set(route.tags)].sort(),
+    ...(route.description?.trim() && { description: route.description.trim() }),
+  };
+}
+
+function hopDifferences(wanted: NextHop, route: LiveRoute | RouteContent): Difference[] {
+  const present = nextHopOf(route);
+  if (wanted.nextHopIlb && present.nextHopIlb) {
+    if (wanted.nextHopIlb === canonicalAddress(route.nextHopIp ?? '')) return [];
+    if (wanted.nextHopIlb.includes('/') !== present.nextHopIlb.includes('/')) {
+      return [{ field: 'nextHopIlb', present: present.nextHopIlb, wanted: wanted.nextHopIlb, unsure: true }];
+    }
+  }
+  return NEXT_HOPS.filter((hop) => wanted[hop] !== present[hop]).map((field) => ({
+    field,
+    present: present[field] ?? 'unset',
+    wanted: wanted[field] ?? 'unset',
+  }));
+}
+
+/** By meaning, not by spelling. */
+export function differences(wanted: RouteContent, route: LiveRoute): Difference[] {
+  const present = routeContent(route);
+  const show = (value: unknown): string => (value === undefined ? 'unset' : JSON.stringify(value));
+  const plain = (['destRange', 'priority', 'tags', 'description'] as const)
+    .map((field) => ({ field, present: show(present[field]), wanted: show(wanted[field]) }))
+    .filter((field) => field.present !== field.wanted);
+  return [...hopDifferences(wanted, route), ...plain];
+}
+
+/** Whether the route has everything that the request gives. */
+export function matches(request: RouteDeleteByMatch, route: LiveRoute | RouteContent): boolean {
+  const { network, destRange, priority, tags } = routeContent(route);
+  const namesHop = NEXT_HOPS.some((hop) => request[hop] !== undefined);
+  return (
+    network === request.network &&
+    destRange === request.destRange &&
+    priority === (request.priority ?? priority) &&
+    tags.join() === (request.tags ?? tags).join() &&
+    (!namesHop || hopDifferences(request, route).length === 0)
+  );
+}

@@ -1,0 +1,74 @@
+import type { Invocation } from './invocation.ts';
+import { LockReader } from './line/lock-reader.ts';
+import type { Message } from './ports/index.ts';
+import { queries } from './queries.ts';
+import type { Page } from './records.ts';
+
+const DUE_PAGE = 100;
+const LINE_PAGE = 5;
+const STALE_MS = 120_000;
+
+/** The net under everything. It does the work itself, so that requests end even if every nudge is lost. */
+export class Sweeper {
+  #running = 0;
+  /** Where the last sweep stopped reading the line. */
+  #cursor: string | undefined;
+
+  async sweep(invocation: Invocation, message: Message): Promise<void> {
+    // After an outage the sweeps of many minutes arrive together, and one of them is enough.
+    if (this.#running > 0 && invocation.now() - Date.parse(message.publishTime) > STALE_MS) return;
+    this.#running++;
+    try {
+      const due = await advanceDue(invocation);
+      // The oldest always, so that nothing waits for ever; the rest in turn, so that a sweep stays cheap.
+      const next = await startStranded(invocation, undefined);
+      this.#cursor =
+        next && (await startStranded(invocation, (this.#cursor ?? next) > next ? this.#cursor : next));
+      await report(invocation, due);
+    } finally {
+      this.#running--;
+    }
+  }
+}
+
+/** Expired leases, overdue retries, dependencies to look at again, and results not yet published. */
+async function advanceDue(invocation: Invocation): Promise<number> {
+  const below = new Date(invocation.now() + 1);
+  let above: Date | undefined;
+  let count = 0;
+  do {
+    const page: Page<Date> = await invocation.records.page(queries.due({ above, below, limit: DUE_PAGE }));
+    for (const request of page.requests) invocation.spawn(request, { by: 'sweep' });
+    count += page.requests.length;
+    above = page.next;
+    if (above) await invocation.settle();
+  } while (above && invocation.remainingMs() > 0);
+  return count;
+}
+
+/** Starts waiters whose networks are all free, and reads on while it finds any. Gives where it stopped. */
+async function startStranded(invocation: Invocation, from: string | undefined): Promise<string | undefined> {
+  let above = from;
+  while (invocation.remainingMs() > 0) {
+    const page: Page<string> = await invocation.records.page(queries.everyLine({ above, limit: LINE_PAGE }));
+    const locks = new LockReader(invocation);
+    await locks.read(page.requests.flatMap(({ data }) => data.locks));
+    const stranded = page.requests.filter(({ data }) => data.locks.every((lock) => locks.isFree(lock)));
+    for (const request of stranded) invocation.spawn(request, { by: 'sweep' });
+    above = page.next;
+    if (above === undefined || (stranded.length === 0 && page.requests.length > 0)) break;
+  }
+  return above;
+}
+
+async function report(invocation: Invocation, due: number): Promise<void> {
+  const [oldest] = (await invocation.records.page(queries.open({ limit: 1 }))).requests;
+  invocation.ports.log({
+    severity: 'INFO',
+    event: 'sweep',
+    message: `Swept: ${due} due`,
+    due,
+    oldestOpenSeconds: oldest ? Math.round((invocation.now() - oldest.data.acceptedAt.getTime()) / 1000) : 0,
+    oldestOpenId: oldest?.id,
+  });
+}

@@ -1,0 +1,84 @@
+import type { Failure } from '../../request/result.ts';
+import type { Change } from '../../request/types.ts';
+import type { Ending, RequestDocument } from '../documents.ts';
+import type { ComputeError } from '../ports/compute.ts';
+import { labelOf, type Live, type Step } from '../steps/step.ts';
+import { isPastReturn, isReplacement, undoStep } from '../steps/temporary-route.ts';
+
+/** How often to read again when a read does not show what Compute reported as done. */
+const REREADS = 4;
+/** How often to make one write, when someone keeps undoing it. */
+const MAX_REPEATS = 3;
+
+export interface RefusedWrite {
+  label: string;
+  failure: Failure;
+  error: ComputeError;
+}
+
+export type Decision =
+  | Extract<Step, { kind: 'widen' | 'write' }>
+  | { kind: 'end'; ending: Ending }
+  /** It is to end like this, once it has undone its temporary route. */
+  | { kind: 'undo'; ending: Ending }
+  | { kind: 'reread' }
+  | { kind: 'settle'; until: Date };
+
+export interface Situation {
+  change: Change;
+  request: Pick<RequestDocument, 'made' | 'tries' | 'ending' | 'settledAt'>;
+  live: Live;
+  refused?: RefusedWrite;
+  now: number;
+}
+
+/** Such a request cannot end without a look at Compute. */
+export function mayHaveTemporaryRoute({ request, made, unconfirmed }: RequestDocument): boolean {
+  const hasWritten = made.length > 0 || unconfirmed !== undefined;
+  return hasWritten && request !== undefined && request.action !== 'request.cancel' && isReplacement(request);
+}
+
+/** Weighs the step that the live state calls for against what has happened to the request. */
+export function decide(wanted: Step, situation: Situation): Decision {
+  const { change, request, live, refused, now } = situation;
+  const { made, ending, settledAt } = request;
+  const isPatient = request.tries < REREADS;
+  const isStale =
+    wanted.kind === 'write'
+      ? labelOf(wanted.write) === made.at(-1)
+      : wanted.kind === 'done' && wanted.provisional;
+  if (isStale && isPatient) return { kind: 'reread' };
+
+  let step = wanted;
+  if (ending && !isPastReturn(change, live, made)) {
+    const undo = undoStep(change, live, made);
+    if (!undo) return { kind: 'end', ending };
+    step = undo;
+  }
+
+  if (step.kind === 'widen') return step;
+  if (step.kind === 'done') return { kind: 'end', ending: { state: 'succeeded' } };
+  if (step.kind === 'fail') return failed(step.error, situation);
+
+  const label = labelOf(step.write);
+  if (refused?.label === label) return failed(refused.failure, situation);
+  const repeats = made.filter((earlier) => earlier === label).length;
+  if (repeats > 0 && isPatient) return { kind: 'reread' };
+  if (repeats >= MAX_REPEATS) {
+    const message = `Compute reported "${label}" as done ${repeats} times, yet it does not show. Find what undoes it.`;
+    return failed({ code: 'conflict', message }, situation);
+  }
+  return step.settle && settledAt && settledAt.getTime() > now ? { kind: 'settle', until: settledAt } : step;
+}
+
+function failed(error: Failure, { change, request, live }: Situation): Decision {
+  const { made, ending } = request;
+  if (!live.temporary) return { kind: 'end', ending: { state: 'failed', error } };
+  if (!ending && !isPastReturn(change, live, made) && undoStep(change, live, made)) {
+    return { kind: 'undo', ending: { state: 'failed', error } };
+  }
+  const message =
+    `${error.message} The temporary route ${live.temporary.name} stays; ` +
+    'the next replacement of this route that succeeds removes it.';
+  return { kind: 'end', ending: { state: 'failed', error: { ...error, message } } };
+}

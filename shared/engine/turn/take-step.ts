@@ -1,0 +1,112 @@
+import { checkPolicy } from '../../request/policy.ts';
+import type { Change, PeeringRequest } from '../../request/types.ts';
+import type { RequestDocument } from '../documents.ts';
+import { queries } from '../queries.ts';
+import { labelOf, nextStep, readLive, type Live, type Outlook, type Step } from '../steps/index.ts';
+import { matches } from '../steps/route-content.ts';
+import { inLine, networksOf, noted, withWarnings } from '../transitions.ts';
+import { decide } from './decide.ts';
+import { noteMade } from './outcome.ts';
+import { backOff, pause, retryOrEnd } from './retry.ts';
+import { send } from './send.ts';
+import type { Turn } from './turn.ts';
+
+/** Reads the live state and does what it calls for. Since nothing else is trusted, a crash costs a step. */
+export async function takeStep(turn: Turn): Promise<void> {
+  const { invocation, change } = turn;
+  const reading = await readLive(invocation.compute, change, turn.request.peer);
+  if (!reading.ok) return retryOrEnd(turn, reading.attempt, reading.error);
+
+  const { live } = reading;
+  const { step, resources, warnings } = outlookOf(turn, live);
+  turn.update({ resources });
+  const { request, refused } = turn;
+  const decision = decide(step, { change, request, live, refused, now: invocation.now() });
+  if (refused && (decision.kind === 'end' || decision.kind === 'undo'))
+    turn.update({ computeError: refused.error });
+
+  switch (decision.kind) {
+    case 'end':
+      if (decision.ending.state === 'succeeded') turn.request = withWarnings(turn.request, warnings);
+      return turn.finish(decision.ending);
+    case 'undo':
+      return turn.update({ ending: decision.ending });
+    case 'widen':
+      return widen(turn, decision);
+    case 'reread':
+      turn.update({ tries: request.tries + 1 });
+      return backOff(turn, request.tries, 'not-ready', 'Compute does not show the finished change yet');
+    case 'settle': {
+      const message = 'Waiting for the new route to spread';
+      turn.note({ event: 'settle', message });
+      return pause(turn, { reason: 'settle', message }, decision.until);
+    }
+    case 'write': {
+      const later = request.made.length === 0 ? await laterSuccess(turn, decision.keys) : undefined;
+      if (later === undefined) return send(turn, decision.write);
+      const message = `Request ${later} was published later, and has already succeeded on the same resource.`;
+      turn.request = withWarnings(turn.request, [{ code: 'SUPERSEDED', message }]);
+      return turn.finish({ state: 'superseded' });
+    }
+  }
+}
+
+/** Also settles a write that may or may not have been made: if it is no longer called for, it was. */
+function outlookOf(turn: Turn, live: Live): Outlook {
+  const { change, request } = turn;
+  const { unconfirmed } = request;
+  if (unconfirmed !== undefined) {
+    const outlook = nextStep(change, live, { ...request, made: [...request.made, unconfirmed] });
+    const { step } = outlook;
+    if (step.kind === 'done' || (step.kind === 'write' && labelOf(step.write) !== unconfirmed)) {
+      noteMade(turn, unconfirmed);
+      return outlook;
+    }
+  }
+  return nextStep(change, live, request);
+}
+
+/** Goes back in line for all that the request touches. It never holds one lock while waiting for another. */
+async function widen(turn: Turn, { footprint, peer }: Step & { kind: 'widen' }): Promise<void> {
+  const { invocation, change, request } = turn;
+  if (peer !== undefined && (change as PeeringRequest).bothSides) {
+    const message = checkPolicy(
+      { ...(change as PeeringRequest), peerNetwork: peer },
+      invocation.settings.policy,
+    );
+    if (message !== undefined)
+      return turn.finish({ state: 'failed', error: { code: 'not_allowed', message } });
+  }
+  // A turn that only looked is no first turn: it starts no timeout, and earns no place ahead of older work.
+  const hasTried = request.made.length > 0 || request.unconfirmed !== undefined;
+  const widened = inLine({
+    ...request,
+    ...footprint,
+    peer,
+    startedAt: hasTried ? request.startedAt : undefined,
+  });
+  const message = `Back in line for ${networksOf(footprint)}, now that it knows what it touches`;
+  if (await turn.leave(noted(widened, invocation.now(), { event: 'released', message }))) {
+    await invocation.advance(turn.stored, { by: 'hand-off' });
+  }
+}
+
+/** The id of a later request whose success this one's writes would undo. */
+async function laterSuccess(
+  { invocation, change, request }: Turn,
+  keys: string[],
+): Promise<string | undefined> {
+  let above: string | undefined = request.order;
+  while (above !== undefined) {
+    const page = await invocation.records.page(queries.successes(keys, { above, limit: 5 }));
+    const later = page.requests.find(({ data }) => wouldBeUndone(data, change));
+    if (later) return later.id;
+    above = page.next as string | undefined;
+  }
+  return undefined;
+}
+
+function wouldBeUndone({ request: later }: RequestDocument, change: Change): boolean {
+  const isDeleteByMatch = later?.action === 'route.delete' && later.name === undefined;
+  return isDeleteByMatch && change.action === 'route.create' ? matches(later, change) : true;
+}
