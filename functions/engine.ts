@@ -4,7 +4,7 @@ import { googleCompute } from '../shared/google/compute.ts';
 import { ConfigError, readFunctionConfig, type FunctionConfig } from '../shared/google/config.ts';
 import { firestoreStore } from '../shared/google/store.ts';
 import { systemClock, systemRandom } from '../shared/system.ts';
-import { log } from './log.ts';
+import { log, logLine } from './log.ts';
 
 function configOrExit(): FunctionConfig {
   try {
@@ -12,8 +12,9 @@ function configOrExit(): FunctionConfig {
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     // Thrown, it would be buried in the framework's advice about missing modules.
-    const entry = { severity: 'ERROR', event: 'config', message: `vpcq cannot start. ${error.message}` };
-    process.stderr.write(`${JSON.stringify(entry)}\n`);
+    console.error(
+      logLine({ severity: 'ERROR', event: 'config', message: `vpcq cannot start. ${error.message}` }),
+    );
     process.exit(1);
   }
 }

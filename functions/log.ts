@@ -1,11 +1,11 @@
 import type { LogEntry } from '../shared/engine/ports/index.ts';
 
-/** Cloud Logging reads each line of standard output as one entry, and takes `severity` from it. */
+/** Cloud Logging reads each line of output as one entry, and takes `severity` from it. */
 export function log(entry: LogEntry): void {
-  process.stdout.write(`${JSON.stringify(entry, withErrors)}\n`);
+  process.stdout.write(`${logLine(entry)}\n`);
 }
 
-/** An Error would otherwise be written as `{}`. */
-function withErrors(_key: string, value: unknown): unknown {
-  return value instanceof Error ? (value.stack ?? value.message) : value;
+export function logLine(entry: LogEntry): string {
+  // An Error would otherwise be written as `{}`.
+  return JSON.stringify(entry, (_key, value: unknown) => (value instanceof Error ? value.stack : value));
 }

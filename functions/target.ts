@@ -1,5 +1,5 @@
 import type { Message } from '../shared/engine/ports/index.ts';
-import { log } from './log.ts';
+import { logLine } from './log.ts';
 import { messageOf, type Push } from './push.ts';
 
 /**
@@ -12,10 +12,22 @@ export function target(handle: (message: Message) => Promise<void>): (event: unk
     try {
       message = messageOf(event as Push | undefined);
       await handle(message);
-    } catch (error) {
-      const reason = error instanceof Error ? error.message : String(error);
-      log({ severity: 'ERROR', event: 'push-failed', message: reason, messageId: message?.id, error });
-      throw error;
+    } catch (cause) {
+      throw failedPush(cause, message);
     }
   };
+}
+
+/** The framework prints the `stack` of what a handler throws, so that is made a log line like any other. */
+function failedPush(cause: unknown, message: Message | undefined): Error {
+  const error = new Error(cause instanceof Error ? cause.message : String(cause), { cause });
+  error.stack = logLine({
+    // Once it has the message, the engine reports the error itself.
+    severity: message ? 'WARNING' : 'ERROR',
+    event: 'push-failed',
+    message: `The push failed, and Pub/Sub will send it again. ${error.message}`,
+    messageId: message?.id,
+    error: cause,
+  });
+  return error;
 }

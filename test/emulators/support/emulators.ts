@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { freePort } from './local-server.ts';
-import { findEmulatorJars, findJava } from './tools.ts';
+import { findEmulatorJars, findJava, FIRESTORE_MAIN } from './tools.ts';
 import { until } from './until.ts';
 
 /** Each as `host:port`. */
@@ -14,7 +14,6 @@ export interface Emulators {
   pubsub: string;
 }
 
-const FIRESTORE_MAIN = 'com.google.cloud.datastore.emulator.firestore.CloudFirestore';
 // The optimising compiler would take a core from the functions for longer than most runs last.
 const JVM_OPTIONS = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Xms256m'];
 
@@ -45,7 +44,7 @@ export function newProject(): string {
 
 async function startBoth(): Promise<Emulators> {
   const jars = findEmulatorJars();
-  const java = [findJava(), ...JVM_OPTIONS];
+  const java = [findJava(jars.firestore), ...JVM_OPTIONS];
   const [firestore, pubsub] = await Promise.all([
     start('Firestore', [...java, '-cp', jars.firestore, FIRESTORE_MAIN]),
     start('Pub/Sub', [...java, '-jar', jars.pubsub]),

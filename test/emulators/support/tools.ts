@@ -2,21 +2,20 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
-const JAVA_NEEDED = 21;
+export const FIRESTORE_MAIN = 'com.google.cloud.datastore.emulator.firestore.CloudFirestore';
 const JVM_FOLDERS = ['/usr/lib/jvm', '/Library/Java/JavaVirtualMachines'];
 
-/** The first Java that is new enough. The one on the PATH often is not. */
-export function findJava(env = process.env, jvmFolders = JVM_FOLDERS): string {
+/** The first Java that can load the emulator. How new it must be depends on the release of gcloud. */
+export function findJava(firestoreJar: string, env = process.env, jvmFolders = JVM_FOLDERS): string {
   const homes = jvmFolders
     .flatMap(entriesOf)
     .flatMap((home) => [home, join(home, 'Contents/Home')])
     .map((home) => join(home, 'bin/java'));
   const candidates = [...(env.JAVA_HOME ? [join(env.JAVA_HOME, 'bin/java')] : []), 'java', ...homes];
-  const java = candidates.find((candidate) => javaVersion(candidate, env) >= JAVA_NEEDED);
+  const java = candidates.find((candidate) => canRun(candidate, firestoreJar, env));
   if (java) return java;
   throw new Error(
-    `Google's emulators need Java ${JAVA_NEEDED} or later. Install it (for example ` +
-      `"apt install openjdk-${JAVA_NEEDED}-jre-headless"), or point JAVA_HOME at it.`,
+    "No Java that can run Google's emulators was found. Install Java 21 or later, or point JAVA_HOME at it.",
   );
 }
 
@@ -43,9 +42,9 @@ export function findEmulatorJars(env = process.env): { firestore: string; pubsub
   return { firestore: jarIn('cloud-firestore-emulator'), pubsub: jarIn('pubsub-emulator', 'lib') };
 }
 
-function javaVersion(java: string, env: NodeJS.ProcessEnv): number {
-  const { status, stderr } = spawnSync(java, ['-version'], { env, encoding: 'utf8' });
-  return status === 0 ? Number(/version "(\d+)/.exec(stderr)?.[1]) : 0;
+function canRun(java: string, firestoreJar: string, env: NodeJS.ProcessEnv): boolean {
+  const help = spawnSync(java, ['-cp', firestoreJar, FIRESTORE_MAIN, '--help'], { env, encoding: 'utf8' });
+  return `${help.stdout}${help.stderr}`.includes('Usage:');
 }
 
 function entriesOf(folder: string): string[] {
