@@ -3,6 +3,7 @@ import type { COMMON_SHAPE, Shape } from './actions.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from './fields.ts';
 import { quote } from './quote.ts';
 import { NO_PROJECT, PROJECT, pathOf, type Kind, type Reference } from './references.ts';
+import { isAbsent } from './spellings.ts';
 import type { CommonFields, Problem } from './types.ts';
 
 export interface Defaults {
@@ -17,11 +18,12 @@ export function withoutUndefined<Value extends object>(value: Value): Value {
 }
 
 /** `priority "high" is not a whole number...` */
-export function sentenceOf(field: string, issue: z.core.$ZodIssue): string {
+function sentenceOf(field: string, issue: z.core.$ZodIssue): string {
   const [key] = issue.path;
   const isLabel = typeof key === 'string' && issue.code !== 'invalid_key';
-  const subject = isLabel ? `${field} ${quote(key)}:` : field;
-  const isScalar = typeof issue.input !== 'object' || issue.input === null;
+  const subject = isLabel ? `${field}[${quote(key)}]` : field;
+  if (isAbsent(issue.input)) return `${field} has an empty entry. Fill it in or remove it.`;
+  const isScalar = typeof issue.input !== 'object';
   return `${subject} ${isScalar ? `${quote(issue.input)} ` : ''}${issue.message}`;
 }
 

@@ -50,6 +50,11 @@ export interface Keys {
   repeated: Problem[];
 }
 
+export interface KeyProblem extends Problem {
+  /** An unknown key, as it was written. */
+  key?: string;
+}
+
 export function readKeys(record: Record<string, unknown>): Keys {
   const keys = respell(record);
   if (keys.given.has('kind') || keys.given.has('selfLink')) keys.given.delete('id');
@@ -61,13 +66,13 @@ function isEmpty(value: unknown): boolean {
 }
 
 /** What is wrong with the keys alone: repeated, unknown, or not of this action. */
-export function keyProblems({ given, unknown, repeated }: Keys, action: Action | undefined): Problem[] {
-  const problems = [...repeated];
+export function keyProblems({ given, unknown, repeated }: Keys, action: Action | undefined): KeyProblem[] {
+  const problems: KeyProblem[] = [...repeated];
   const fields = action ? Object.keys(DEFINITIONS[action].shape) : ALL_FIELDS;
   for (const key of unknown) {
     const synonym = fields.find((field) => field === SYNONYMS.get(folded(key)));
     const meant = synonym ?? nearest(key, ['action', ...fields]);
-    problems.push({ message: `${quote(key)} is not a known field. The nearest is ${meant}.` });
+    problems.push({ key, message: `${quote(key)} is not a known field. The nearest is ${meant}.` });
   }
   for (const [field, value] of given) {
     const advice = UNSUPPORTED.get(field);

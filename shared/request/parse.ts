@@ -1,12 +1,4 @@
-import {
-  ACTIONS,
-  CANCEL_SHAPE,
-  COMMON_SHAPE,
-  DEFINITIONS,
-  PEERING_SHAPE,
-  ROUTE_SHAPE,
-  readAction,
-} from './actions.ts';
+import { ACTIONS, CANCEL_SHAPE, DEFINITIONS, PEERING_SHAPE, ROUTE_SHAPE, readAction } from './actions.ts';
 import { Draft, withoutUndefined, type Defaults } from './draft.ts';
 import { FIELDS } from './fields.ts';
 import { readJson } from './json.ts';
@@ -75,7 +67,7 @@ function readValues(
     case undefined: {
       // Every field but `name` means the same whatever the action, so it can be checked without one.
       const { name, ...shape } = FIELDS;
-      new Draft({ ...shape, ...COMMON_SHAPE }, given, defaults, problems);
+      new Draft(shape, given, defaults, problems);
       return undefined;
     }
   }

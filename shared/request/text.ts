@@ -10,10 +10,14 @@ function markedEncoding([first, second]: Uint8Array): Encoding {
   return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
 }
 
-function lineAt(text: string, offset: number): number {
+/** A function from an offset in the text to its line. It reads on from the last offset, so they must not fall. */
+export function lineCounter(text: string): (offset: number) => number {
   let line = 1;
-  for (let at = text.indexOf('\n'); at !== -1 && at < offset; at = text.indexOf('\n', at + 1)) line++;
-  return line;
+  let lineEnd = text.indexOf('\n');
+  return (offset) => {
+    for (; lineEnd !== -1 && lineEnd < offset; lineEnd = text.indexOf('\n', lineEnd + 1)) line++;
+    return line;
+  };
 }
 
 /** The text in UTF-8, or in UTF-16 with a byte-order mark. Nothing else is guessed at. */
@@ -25,12 +29,12 @@ export function decodeText(data: Uint8Array): string | LineProblem {
     text = new TextDecoder(encoding, { fatal: true }).decode(data);
   } catch {
     const lossy = new TextDecoder(encoding).decode(data);
-    const line = lineAt(lossy, lossy.indexOf('\ufffd'));
+    const line = lineCounter(lossy)(lossy.indexOf('\ufffd'));
     return { line, message: `is not valid ${encoding.toUpperCase()}. Save it as UTF-8.` };
   }
   if (!text.includes('\0')) return text;
   return {
-    line: lineAt(text, text.indexOf('\0')),
+    line: lineCounter(text)(text.indexOf('\0')),
     message: 'holds NUL bytes, as UTF-32 does, or UTF-16 without a byte-order mark. Save it as UTF-8.',
   };
 }

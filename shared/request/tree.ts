@@ -13,7 +13,11 @@ export class Unreadable extends Error {
   }
 }
 
-export interface TreeLimits {
+export function tooManyValues(limit: number, line?: number): Unreadable {
+  return new Unreadable(`holds more than ${limit.toLocaleString('en-US')} values. Split it.`, line);
+}
+
+interface TreeLimits {
   depth: number;
   values: number;
 }
@@ -36,12 +40,15 @@ export class Tree {
     return this.#open.length;
   }
 
+  /** The innermost open list or map. */
+  get current(): Container {
+    return this.#open.at(-1) ?? this.roots;
+  }
+
   /** Adds a value to the innermost open list, or under `key` to the innermost open map. */
   add(key: string, value: unknown, line: number): void {
-    if (++this.#values > this.#limits.values) {
-      throw new Unreadable(`holds more than ${this.#limits.values.toLocaleString('en-US')} values.`, line);
-    }
-    const parent = this.#open.at(-1) ?? this.roots;
+    if (++this.#values > this.#limits.values) throw tooManyValues(this.#limits.values, line);
+    const parent = this.current;
     const lines = this.#lines.get(parent) ?? new Map<string | number, number>();
     this.#lines.set(parent, lines);
     if (Array.isArray(parent)) {

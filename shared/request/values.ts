@@ -5,7 +5,7 @@
 import { z } from 'zod';
 import { MAX_LABEL_LENGTH, MAX_LABELS, MAX_TIMEOUT_SECONDS } from './limits.ts';
 import { listed } from './quote.ts';
-import { isAbsent, isRecord } from './spellings.ts';
+import { isRecord } from './spellings.ts';
 
 function asText(value: unknown): unknown {
   // A longer number has lost digits by now, so it stays a number and is refused.
@@ -68,11 +68,6 @@ export function readBy<Value extends object | string>(
     context.issues.push({ code: 'custom', message: value.fault, input });
     return z.NEVER;
   });
-}
-
-export function asList(value: unknown): unknown[] {
-  const items: unknown[] = Array.isArray(value) ? value : [value];
-  return items.filter((item) => !isAbsent(item));
 }
 
 /** A list whose order and repeats mean nothing. */

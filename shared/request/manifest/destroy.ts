@@ -1,0 +1,72 @@
+import { withoutUndefined } from '../draft.ts';
+import { MAX_AFTER } from '../limits.ts';
+import { projectOf, routePath } from '../paths.ts';
+import type { CommonFields, NetworkPath, PeeringDelete, Request, RouteDeleteByName } from '../types.ts';
+import { append, chainsOf, waitingFor } from './chains.ts';
+import type { ManifestEntry } from './entry.ts';
+import { idMaker } from './ids.ts';
+
+/** A peering waits for the routes of two networks, and for up to four deletes of its own sides. */
+const MAX_ROUTES_AWAITED = (MAX_AFTER - 4) / 2;
+
+function commonOf({ timeout, userProject, labels }: Request): CommonFields {
+  return withoutUndefined({ after: [], timeout, userProject, labels });
+}
+
+/** One delete for each route and each peering that the entries create. */
+function deletesOf(entries: ManifestEntry[]): Omit<ManifestEntry, 'id'>[] {
+  const routes = new Map<string, { line: number; request: RouteDeleteByName }>();
+  const peerings = new Map<string, { line: number; request: PeeringDelete }>();
+  for (const { line, request } of entries) {
+    if (request.action === 'route.create') {
+      const { network } = request;
+      const name = routePath(projectOf(network), request.name);
+      routes.set(name, { line, request: { action: 'route.delete', name, network, ...commonOf(request) } });
+    } else if (request.action === 'peering.create') {
+      const { network, peerNetwork, name, peerName, bothSides } = request;
+      const sides = withoutUndefined({ network, peerNetwork, name, peerName, bothSides });
+      peerings.set(JSON.stringify(sides), {
+        line,
+        request: { action: 'peering.delete', ...sides, ...commonOf(request) },
+      });
+    }
+  }
+  return [...routes.values(), ...peerings.values()];
+}
+
+/** A few of the deletes that end only after all of them: in a long list, one of each batch waits for the rest. */
+function funnel(deletes: ManifestEntry[]): ManifestEntry[] {
+  if (deletes.length <= MAX_ROUTES_AWAITED) return deletes;
+  const lasts: ManifestEntry[] = [];
+  for (let start = 0; start < deletes.length; start += MAX_ROUTES_AWAITED) {
+    const batch = deletes.slice(start, start + MAX_ROUTES_AWAITED);
+    const last = batch.pop();
+    if (!last) continue;
+    last.request = waitingFor(last, batch).request;
+    lasts.push(last);
+  }
+  return funnel(lasts);
+}
+
+/** The deletes that undo a manifest's creates. A network's routes go before its peerings. */
+export function destroyEntries(entries: ManifestEntry[]): ManifestEntry[] {
+  const makeId = idMaker();
+  const deletes = deletesOf(entries).map((entry) => ({ id: makeId(entry.request), ...entry }));
+  const peeredNetworks = ({ request }: ManifestEntry): (NetworkPath | undefined)[] =>
+    request.action === 'peering.delete' ? [request.network, request.peerNetwork] : [];
+
+  const peered = new Set(deletes.flatMap(peeredNetworks));
+  const routes = new Map<NetworkPath | undefined, ManifestEntry[]>();
+  for (const entry of deletes) {
+    const { request } = entry;
+    if (request.action === 'route.delete' && peered.has(request.network))
+      append(routes, request.network, entry);
+  }
+  for (const [network, list] of routes) routes.set(network, funnel(list));
+
+  const chains = chainsOf(deletes);
+  return deletes.map((entry) => {
+    const routesFirst = peeredNetworks(entry).flatMap((network) => routes.get(network) ?? []);
+    return waitingFor(entry, routesFirst.concat(chains.get(entry) ?? []));
+  });
+}

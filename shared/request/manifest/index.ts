@@ -1,0 +1,72 @@
+import { withoutUndefined, type Defaults } from '../draft.ts';
+import { MAX_MESSAGE_BYTES } from '../limits.ts';
+import { decodeText, type LineProblem } from '../text.ts';
+import { Unreadable } from '../tree.ts';
+import { readDocuments } from './documents.ts';
+import type { ManifestEntry, Report } from './entry.ts';
+import { readTree } from './formats.ts';
+import { assignIds } from './ids.ts';
+import { MAX_MANIFEST_BYTES, MAX_PROBLEMS } from './limits.ts';
+import { orderEntries } from './order.ts';
+import { mergePairs } from './pairs.ts';
+import { Reading } from './reading.ts';
+import { fitsInMessage } from './run.ts';
+
+export { destroyEntries } from './destroy.ts';
+export { forRun } from './run.ts';
+export { MAX_MANIFEST_BYTES };
+export type { ManifestEntry };
+
+export interface Manifest {
+  /** The one that the file itself names. */
+  project?: string;
+  /** In the order of the file, except that each comes after those that it waits for. */
+  entries: ManifestEntry[];
+}
+
+export type ManifestProblem = LineProblem;
+export type ParsedManifest = ({ ok: true } & Manifest) | { ok: false; problems: ManifestProblem[] };
+
+function readManifest(data: Uint8Array, defaults: Defaults, report: Report): Manifest {
+  if (data.length > MAX_MANIFEST_BYTES) {
+    throw new Unreadable(`is larger than ${MAX_MANIFEST_BYTES / 2 ** 20} MiB. Split it.`);
+  }
+  const text = decodeText(data);
+  if (typeof text !== 'string') throw new Unreadable(text.message, text.line);
+  const tree = readTree(text, report);
+  // An empty file is more likely a command that failed than a wish to do nothing.
+  if (tree.roots.every((root) => root === null)) throw new Unreadable('is empty.');
+  for (const { line, message } of tree.repeatedKeys) report(line, message);
+
+  const reading = new Reading(tree, defaults, report);
+  const project = readDocuments(reading);
+  const entries = orderEntries(
+    assignIds(mergePairs(reading.written, report), reading.givenIds, report),
+    report,
+  );
+  for (const { line } of entries.filter((entry) => !fitsInMessage(entry))) {
+    report(line, `This request is too large for a message, which holds ${MAX_MESSAGE_BYTES / 1024} KiB.`);
+  }
+  return withoutUndefined({ project, entries });
+}
+
+/** Reads and checks a whole manifest in YAML, JSON or JSON Lines. Never throws. */
+export function parseManifest(data: Uint8Array, defaults: Defaults = {}): ParsedManifest {
+  // By line and message, since a fault in a hub or an anchor is met once for each use.
+  const problems = new Map<string, ManifestProblem>();
+  const note: Report = (line, message) =>
+    problems.set(`${line ?? ''} ${message}`, withoutUndefined({ line, message }));
+  const report: Report = (line, message) => {
+    if (problems.size >= MAX_PROBLEMS) throw new Unreadable(`has more problems than these ${MAX_PROBLEMS}.`);
+    note(line, message);
+  };
+  try {
+    const manifest = readManifest(data, defaults, report);
+    if (problems.size === 0) return { ok: true, ...manifest };
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+    note(error.problem.line, `The manifest ${error.message}`);
+  }
+  const lineOf = ({ line }: ManifestProblem): number => line ?? Number.MAX_SAFE_INTEGER;
+  return { ok: false, problems: [...problems.values()].sort((a, b) => lineOf(a) - lineOf(b)) };
+}

@@ -1,0 +1,192 @@
+import {
+  EVENT_ID,
+  SCALAR_STYLE,
+  YAMLException,
+  getScalarValue,
+  parseEvents,
+  type Event,
+  type MappingEvent,
+  type ScalarEvent,
+  type SequenceEvent,
+} from 'js-yaml';
+import { printable, quote } from '../quote.ts';
+import { isRecord } from '../spellings.ts';
+import { lineCounter } from '../text.ts';
+import { Unreadable, tooManyValues, type Tree } from '../tree.ts';
+import { MAX_EXPANDED_LENGTH, MAX_VALUES } from './limits.ts';
+
+export class NotYaml extends Unreadable {}
+
+const NULL = /^(~|null|Null|NULL|)$/;
+const PLAIN_TAG = /^!(!(str|int|float|bool|null|seq|map))?$/;
+/** What a value costs beside its text, so that aliases of empty values count too. */
+const VALUE_LENGTH = 16;
+
+function occursMoreThan(limit: number, pattern: RegExp, text: string): boolean {
+  let count = 0;
+  while (count <= limit && pattern.test(text)) count++;
+  return count > limit;
+}
+
+function eventsOf(text: string): Event[] {
+  // The parser holds all its events at once, so a text with far too many values must not reach it.
+  const beforeValues = [/[,[{]/g, /[-:?]\s/g];
+  if (beforeValues.some((mark) => occursMoreThan(MAX_VALUES, mark, text))) throw tooManyValues(MAX_VALUES);
+  try {
+    return parseEvents(text, {});
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const reason = printable(error.reason.slice(0, 200));
+    throw new NotYaml(`is not valid YAML: ${reason}.`, error.mark && error.mark.line + 1);
+  }
+}
+
+interface OpenCollection {
+  anchor?: string;
+  lengthBefore: number;
+  /** In a map, the key whose value comes next. */
+  key?: { text: string; line: number };
+}
+
+/**
+ * Every scalar but null stays text. Requests take numbers and booleans as text anyway, and so the id
+ * `007` and the label `1.10` keep their digits.
+ */
+class YamlReader {
+  readonly #text: string;
+  readonly #tree: Tree;
+  readonly #lineAt: (offset: number) => number;
+  readonly #anchors = new Map<string, { value: unknown; length: number }>();
+  readonly #open: OpenCollection[] = [];
+  #expandedLength = 0;
+
+  constructor(text: string, tree: Tree) {
+    this.#text = text;
+    this.#tree = tree;
+    this.#lineAt = lineCounter(text);
+  }
+
+  take(event: Event): void {
+    switch (event.type) {
+      case EVENT_ID.DOCUMENT:
+        return this.#anchors.clear();
+      case EVENT_ID.SCALAR:
+        return this.#scalar(event);
+      case EVENT_ID.ALIAS:
+        return this.#alias(this.#text.slice(event.anchorStart, event.anchorEnd), event.anchorStart);
+      case EVENT_ID.POP:
+        return this.#close();
+      default:
+        return this.#begin(event);
+    }
+  }
+
+  #scalar(event: ScalarEvent): void {
+    const line = this.#lineAt(event.valueStart);
+    const { anchor, tag } = this.#properties(event, line);
+    const text = getScalarValue(this.#text, event);
+    const isNull = event.style === SCALAR_STYLE.PLAIN && tag !== '!!str' && NULL.test(text);
+    const value = isNull && !this.#awaitsKey() ? null : text;
+    const length = VALUE_LENGTH + text.length;
+    if (anchor !== undefined) this.#anchors.set(anchor, { value, length });
+    this.#put(value, length, line);
+  }
+
+  /** The value is shared, not copied, so a bomb costs nothing before it is found out. */
+  #alias(name: string, offset: number): void {
+    const line = this.#lineAt(offset);
+    const anchored = this.#anchors.get(name);
+    if (!anchored) {
+      throw new Unreadable(
+        `uses the alias ${quote(name)}, but no such anchor ends before it in its document.`,
+        line,
+      );
+    }
+    this.#put(anchored.value, anchored.length, line);
+  }
+
+  #put(value: unknown, length: number, line: number): void {
+    this.#expandedLength += length;
+    if (this.#expandedLength > MAX_EXPANDED_LENGTH) {
+      throw new Unreadable(
+        `would be over ${MAX_EXPANDED_LENGTH / 2 ** 20} MiB with its aliases written out.`,
+        line,
+      );
+    }
+    const parent = this.#open.at(-1);
+    if (parent && this.#awaitsKey() && typeof value === 'string') {
+      parent.key = { text: value, line };
+    } else {
+      const place = this.#takePlace(line);
+      this.#tree.add(place.text, value, place.line);
+    }
+  }
+
+  #begin(event: SequenceEvent | MappingEvent): void {
+    const line = this.#lineAt(event.start);
+    const { anchor } = this.#properties(event, line);
+    const place = this.#takePlace(line);
+    this.#tree.open(place.text, event.type === EVENT_ID.SEQUENCE ? 'list' : 'map', place.line);
+    this.#open.push({ anchor, lengthBefore: this.#expandedLength });
+    this.#expandedLength += VALUE_LENGTH;
+  }
+
+  #close(): void {
+    const closed = this.#open.pop();
+    if (!closed) return; // The end of a document.
+    const value = this.#tree.current;
+    if (isRecord(value) && '<<' in value) this.#merge(value);
+    this.#tree.close();
+    const length = this.#expandedLength - closed.lengthBefore;
+    if (closed.anchor !== undefined) this.#anchors.set(closed.anchor, { value, length });
+  }
+
+  #merge(map: Record<string, unknown>): void {
+    const line = this.#tree.lineOf(map, '<<') ?? 1;
+    const sources = [map['<<']].flat();
+    delete map['<<'];
+    for (const source of sources) {
+      if (!isRecord(source)) throw new Unreadable(`merges ${quote(source)} with <<, which takes maps.`, line);
+      for (const [key, value] of Object.entries(source)) {
+        if (!(key in map)) this.#tree.add(key, value, this.#tree.lineOf(source, key) ?? line);
+      }
+    }
+  }
+
+  #awaitsKey(): boolean {
+    return !Array.isArray(this.#tree.current) && this.#open.at(-1)?.key === undefined;
+  }
+
+  /** The key and the line under which the next value goes. */
+  #takePlace(line: number): { text: string; line: number } {
+    if (this.#awaitsKey()) {
+      throw new Unreadable('has a key that is not text. Is a {{ template }} still to be filled in?', line);
+    }
+    const parent = this.#open.at(-1);
+    const place = parent?.key ?? { text: '', line };
+    if (parent) parent.key = undefined;
+    return place;
+  }
+
+  #properties(
+    event: ScalarEvent | SequenceEvent | MappingEvent,
+    line: number,
+  ): { anchor?: string; tag?: string } {
+    const part = (start: number, end: number): string | undefined =>
+      start < 0 ? undefined : this.#text.slice(start, end);
+    const tag = part(event.tagStart, event.tagEnd);
+    if (tag !== undefined && !PLAIN_TAG.test(tag)) {
+      throw new Unreadable(
+        `uses the YAML tag ${quote(tag)}, which is not supported. Write the value itself.`,
+        line,
+      );
+    }
+    return { anchor: part(event.anchorStart, event.anchorEnd), tag };
+  }
+}
+
+/** Adds each document in `text` to the tree. Throws `Unreadable`. */
+export function readYaml(text: string, tree: Tree): void {
+  const reader = new YamlReader(text, tree);
+  for (const event of eventsOf(text)) reader.take(event);
+}
