@@ -1,4 +1,4 @@
-import { link } from './links.ts';
+import { link, pathOf } from './links.ts';
 import type { Range } from './ranges.ts';
 import type { Route } from './resources.ts';
 import { staticRouteKey } from './state.ts';
@@ -15,8 +15,11 @@ export function isStatic(route: Route): boolean {
 }
 
 /** What no two untagged routes to a balancer may share. */
-export function balancerKey(range: Range, route: RouteFields): string | undefined {
-  return route.nextHopIlb && !route.tags ? `${range.text} ${route.priority} ${route.nextHopIlb}` : undefined;
+export function balancerKey(world: World, range: Range, route: RouteFields): string | undefined {
+  if (!route.nextHopIlb || route.tags) return undefined;
+  // A rule's link and its address name the same balancer.
+  const balancer = world.hopTargets.get(pathOf(route.nextHopIlb))?.ip?.text ?? route.nextHopIlb;
+  return `${range.text} ${route.priority} ${balancer}`;
 }
 
 export function systemRouteName(world: World, prefix: string): string {
@@ -39,28 +42,26 @@ export function storeRoute(
     destRange: range.text,
     selfLink: link(`projects/${network.project.id}/global/routes/${fields.name}`),
   });
-  const stored = { resource, network, range };
+  const stored = { resource, network, range, balancerKey: balancerKey(world, range, resource) };
   network.project.routes.set(resource.name, stored);
   network.routes.set(resource.name, resource);
   if (isStatic(resource)) {
     network.staticRoutes.add(stored);
     network.staticRouteCount++;
   }
-  const key = balancerKey(range, resource);
-  if (key) network.balancerRoutes.add(key);
+  if (stored.balancerKey) network.balancerRoutes.add(stored.balancerKey);
   record(world, network, resource.name, { after: resource });
 }
 
 export function dropRoute(world: World, stored: StoredRoute): void {
-  const { resource, network, range } = stored;
+  const { resource, network } = stored;
   network.project.routes.delete(resource.name);
   network.routes.delete(resource.name);
   if (isStatic(resource)) {
     network.staticRoutes.delete(staticRouteKey(stored));
     network.staticRouteCount--;
   }
-  const key = balancerKey(range, resource);
-  if (key) network.balancerRoutes.delete(key);
+  if (stored.balancerKey) network.balancerRoutes.delete(stored.balancerKey);
   record(world, network, resource.name, { before: resource });
 }
 

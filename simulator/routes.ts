@@ -40,7 +40,7 @@ export function planInsertRoute(world: World, project: Project, body: unknown): 
     check() {
       if (project.routes.has(name)) refuse(alreadyExists(target));
       checkHidesNoSubnet(network, range);
-      if (network.balancerRoutes.has(balancerKey(range, route) ?? '')) {
+      if (network.balancerRoutes.has(balancerKey(world, range, route) ?? '')) {
         fields.reject('nextHopIlb', 'An untagged route has the same destination, priority and next hop.');
       }
     },

@@ -1,6 +1,6 @@
 import { checkName } from './fields.ts';
 import { link } from './links.ts';
-import { parseAddress, parseRange } from './ranges.ts';
+import { DisjointRanges, parseAddress, parseRange } from './ranges.ts';
 import type { Range } from './ranges.ts';
 import { storeRoute, systemRouteName } from './route-table.ts';
 import { Network, Project } from './state.ts';
@@ -24,6 +24,8 @@ export interface NetworkSeed {
   /** Whether it has the default route to the internet, as a new network does. */
   internetRoute?: boolean;
 }
+
+type ParsedSubnet = SubnetSeed & { primary: Range; secondary: Range[] };
 
 const EVERYWHERE: Range = { text: '0.0.0.0/0', version: 4, first: '400000000', last: '4ffffffff' };
 
@@ -56,13 +58,14 @@ export function seedNetwork(
   { subnets = [], internetRoute = true }: NetworkSeed,
 ): void {
   const [projectId, name] = splitName(text, 'networks');
+  const subnetSeeds = subnets.map((subnet) => (typeof subnet === 'string' ? { range: subnet } : subnet));
+  const parsed = parseSubnets(text, subnetSeeds);
   const project = seedProject(world, projectId);
   const network = new Network(project, checkName('network', name), world.random.id(), world.timestamp());
   if (world.networks.has(network.path)) throw new Error(`The network ${text} was already added`);
   world.networks.set(network.path, network);
   project.networks.add(network);
-  for (const subnet of subnets)
-    seedSubnet(world, network, typeof subnet === 'string' ? { range: subnet } : subnet);
+  for (const subnet of parsed) seedSubnet(world, network, subnet);
   if (!internetRoute) return;
   storeRoute(world, network, EVERYWHERE, {
     name: systemRouteName(world, 'default-route'),
@@ -72,14 +75,32 @@ export function seedNetwork(
   });
 }
 
-function seedSubnet(world: World, network: Network, seed: SubnetSeed): void {
+/** Comes before anything is added, so that a bad range leaves no half-made network. */
+function parseSubnets(network: string, seeds: SubnetSeed[]): ParsedSubnet[] {
+  const taken = new DisjointRanges();
+  const parse = (text: string): Range => {
+    const range = parseRange(text);
+    if (!range) throw new Error(`The subnet range '${text}' of ${network} is not a CIDR range`);
+    const clash = taken.overlapping(range);
+    if (clash) throw new Error(`The subnet ranges ${text} and ${clash.range.text} of ${network} overlap`);
+    taken.add({ range });
+    return range;
+  };
+  return seeds.map((seed) => ({
+    ...seed,
+    primary: parse(seed.range),
+    secondary: seed.secondaryRanges?.map(parse) ?? [],
+  }));
+}
+
+function seedSubnet(world: World, network: Network, { primary, secondary, ...seed }: ParsedSubnet): void {
   const { name = `${network.name}-${network.subnetLinks.length}`, region = 'us-central1' } = seed;
   const regionPath = `projects/${network.project.id}/regions/${region}`;
   const path = `${regionPath}/subnetworks/${name}`;
-  const primary = seedRange(world, network, path, seed.range);
-  const secondaryIpRanges = seed.secondaryRanges?.map((text, index) => ({
+  for (const range of [primary, ...secondary]) seedRange(world, network, path, range);
+  const secondaryIpRanges = secondary.map((range, index) => ({
     rangeName: `secondary-${index}`,
-    ipCidrRange: seedRange(world, network, path, text).text,
+    ipCidrRange: range.text,
   }));
   network.subnetLinks.push(link(path));
   network.project.subnets.add({
@@ -91,15 +112,11 @@ function seedSubnet(world: World, network: Network, seed: SubnetSeed): void {
     network: link(network.path),
     region: link(regionPath),
     ...(primary.version === 4 ? { ipCidrRange: primary.text } : { internalIpv6Prefix: primary.text }),
-    ...(secondaryIpRanges?.length && { secondaryIpRanges }),
+    ...(secondary.length > 0 && { secondaryIpRanges }),
   });
 }
 
-function seedRange(world: World, network: Network, subnet: string, text: string): Range {
-  const range = parseRange(text);
-  if (!range) throw new Error(`The subnet range '${text}' of ${network.path} is not a CIDR range`);
-  const clash = network.reachable.overlapping(range);
-  if (clash) throw new Error(`The subnet ranges ${text} and ${clash.range.text} of ${network.path} overlap`);
+function seedRange(world: World, network: Network, subnet: string, range: Range): void {
   const subnetRange = { range, network, subnet };
   network.subnetRanges.push(subnetRange);
   network.reachable.add(subnetRange);
@@ -109,7 +126,6 @@ function seedRange(world: World, network: Network, subnet: string, text: string)
     priority: 0,
     nextHopNetwork: link(network.path),
   });
-  return range;
 }
 
 export function seedAddress(text: string): Range {

@@ -37,6 +37,7 @@ export interface StoredRoute {
   resource: Route;
   network: Network;
   range: Range;
+  balancerKey?: string;
 }
 
 /** What a route can name as its next hop. */
