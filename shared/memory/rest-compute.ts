@@ -74,7 +74,10 @@ export function restCompute(handle: RestHandler, clock: Clock): Inventory {
     const found: Items[] = [];
     const query = new URLSearchParams(filter === undefined ? {} : { filter });
     for (;;) {
-      const page = await get<{ items?: Items; nextPageToken?: string }>(`${url}?${query}`, options);
+      const page = await get<{ items?: Items; nextPageToken?: string }>(
+        `${url}?${query.toString()}`,
+        options,
+      );
       if (!page.ok) return page;
       if (page.value.items) found.push(page.value.items);
       if (!page.value.nextPageToken) return { ok: true, value: found };

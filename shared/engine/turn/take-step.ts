@@ -2,6 +2,7 @@ import { checkPolicy } from '../../request/policy.ts';
 import type { Change, PeeringRequest } from '../../request/types.ts';
 import type { RequestDocument } from '../documents.ts';
 import { queries } from '../queries.ts';
+import type { Page } from '../records.ts';
 import { labelOf, nextStep, readLive, type Live, type Outlook, type Step } from '../steps/index.ts';
 import { matches } from '../steps/route-content.ts';
 import { inLine, networksOf, noted, withWarnings } from '../transitions.ts';
@@ -98,10 +99,10 @@ async function laterSuccess(
 ): Promise<string | undefined> {
   let above: string | undefined = request.order;
   while (above !== undefined) {
-    const page = await invocation.records.page(queries.successes(keys, { above, limit: 5 }));
+    const page: Page<string> = await invocation.records.page(queries.successes(keys, { above, limit: 5 }));
     const later = page.requests.find(({ data }) => wouldBeUndone(data, change));
     if (later) return later.id;
-    above = page.next as string | undefined;
+    above = page.next;
   }
   return undefined;
 }
