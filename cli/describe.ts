@@ -1,0 +1,33 @@
+import { nameOf, projectOf, shortName } from '../shared/request/paths.ts';
+import type { NextHop, Request } from '../shared/request/types.ts';
+
+function hopOf(route: NextHop): string | undefined {
+  if (route.nextHopGateway !== undefined) return 'internet';
+  const hop = route.nextHopInstance ?? route.nextHopIp ?? route.nextHopVpnTunnel ?? route.nextHopIlb;
+  return hop && nameOf(hop);
+}
+
+/** What a request is about, in a few words. Names in the `home` project go without it. */
+export function describeRequest(request: Request, home?: string): string {
+  const named = (path: string): string => (projectOf(path) === home ? nameOf(path) : shortName(path));
+  switch (request.action) {
+    case 'request.cancel':
+      return `cancel ${request.request}`;
+    case 'route.create': {
+      const { name, network, destRange } = request;
+      return `route ${name} on ${named(network)}: ${destRange} via ${hopOf(request) ?? ''}`;
+    }
+    case 'route.delete': {
+      if (request.name !== undefined) return `delete route ${named(request.name)}`;
+      const hop = hopOf(request);
+      return `delete routes on ${named(request.network)}: ${request.destRange}${hop ? ` via ${hop}` : ''}`;
+    }
+    default: {
+      const { action, network, peerNetwork, name = '', bothSides } = request;
+      const verb = { 'peering.create': '', 'peering.update': 'update ', 'peering.delete': 'delete ' }[action];
+      return peerNetwork === undefined
+        ? `${verb}peering ${name} on ${named(network)}${bothSides ? ', both sides' : ''}`
+        : `${verb}peering ${named(network)} ${bothSides ? '↔' : '→'} ${named(peerNetwork)}`;
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import { getSystemErrorMap } from 'node:util';
+import { VpcqError } from '../shared/client/errors.ts';
+import { errorColors, safe, warn } from './terminal.ts';
+
+/** Bad usage or a bad manifest, found before anything was sent: exit status 2. */
+export class UsageError extends Error {
+  /** Lines to show above the message. */
+  readonly details: string[];
+
+  constructor(message: string, details: string[] = []) {
+    super(message);
+    this.details = details;
+  }
+}
+
+/** The work could not be done: exit status 1. */
+export class CommandFailure extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The system's words for a failed call, such as `no such file or directory`. */
+export function systemReason(error: unknown): string {
+  const { errno = 0 } = error as NodeJS.ErrnoException;
+  return getSystemErrorMap().get(errno)?.[1] ?? messageOf(error);
+}
+
+/** Shows any error as a sentence, and gives the exit status. */
+export function reportError(error: unknown): number {
+  if (error instanceof UsageError) for (const line of error.details) warn(safe(line));
+  warn(`${errorColors.red('error:')} ${safe(messageOf(error))}`);
+  if (process.env.VPCQ_DEBUG) console.error(error);
+  const isMisuse = error instanceof VpcqError && ['configuration', 'invalid_request'].includes(error.code);
+  return error instanceof UsageError || isMisuse ? 2 : 1;
+}

@@ -1,0 +1,157 @@
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { decodeRequest } from '../engine/decode.ts';
+import { resultOf, type RequestDocument } from '../engine/documents.ts';
+import type { Watched } from '../engine/ports/store.ts';
+import type { RequestInput } from '../request/input.ts';
+import { parseRequest } from '../request/parse.ts';
+import type { Result } from '../request/result.ts';
+import type { Request } from '../request/types.ts';
+import { configFor, connect, type Connection, type DeploymentOptions } from './connection.ts';
+import { asVpcqError, VpcqError } from './errors.ts';
+import { readLocks, type Lock } from './locks.ts';
+import { listRequests, type ListOptions } from './reads.ts';
+import { requestToRetry, type RetryOptions } from './retry.ts';
+import { statusOf, type Status } from './status.ts';
+import { answers, Submissions } from './submissions.ts';
+import { waitLimits, type WaitOptions } from './wait-limits.ts';
+import { probe, watchUntil } from './watch.ts';
+
+export interface ClientOptions extends DeploymentOptions {
+  /** Another way to a queue than Pub/Sub and Firestore. It is called on first use. */
+  connect?: () => Promise<Connection>;
+}
+
+/** Sends requests to a queue and reads how they stand. Its calls reject with a `VpcqError`. */
+export class Client {
+  readonly #project: string | undefined;
+  readonly #connect: () => Promise<Connection>;
+  readonly #submissions = new Submissions();
+  readonly #calls = new Set<Promise<unknown>>();
+  readonly #closing = new AbortController();
+  #connection: Promise<Connection> | undefined;
+  #closed: Promise<void> | undefined;
+
+  /** Loads and opens nothing: the first call does. */
+  constructor(options: ClientOptions = {}) {
+    const config = configFor(options);
+    this.#project = config.project;
+    this.#connect = options.connect ?? (() => connect(config));
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** Checks a request, publishes it and gives its id. Requests are published in the order of the calls. */
+  async submit(input: RequestInput | (Request & { id?: string })): Promise<string> {
+    const parsed = parseRequest(input, { project: this.#project });
+    if (!parsed.ok) {
+      const { problems } = parsed;
+      throw new VpcqError('invalid_request', problems.map(({ message }) => message).join(' '), { problems });
+    }
+    // With an id of its own, a message that is published twice after a lost reply still runs once.
+    const { id = randomUUID(), request } = parsed;
+    const messageId = await this.#call(({ bus }) => bus.publish('requests', { id, ...request }));
+    if (parsed.id !== undefined) this.#submissions.add(id, request, messageId);
+    return id;
+  }
+
+  /** The result, whatever its state. A timeout or an abort ends only the wait: the request goes on. */
+  async wait(id: string, options: WaitOptions = {}): Promise<Result> {
+    const submission = this.#submissions.get(id);
+    // A request whose id was taken is answered under its message id.
+    const ids = [id, ...(submission?.messageIds.slice(-1) ?? [])];
+    const look = (document: RequestDocument): Result | undefined =>
+      !submission || answers(document, submission) ? resultOf(document) : undefined;
+    const targets = ids.map((each) => ({ id: each }));
+    return this.#watch(targets, look, options, `Request ${id}`);
+  }
+
+  /** Shows `onChange` the stored requests whose ids start with `prefix`, as they change, until it gives true. */
+  async follow(
+    prefix: string,
+    onChange: (request: RequestDocument) => boolean,
+    options: WaitOptions = {},
+  ): Promise<void> {
+    await this.#watch([{ prefix }], (request) => onChange(request) || undefined, options, `${prefix}*`);
+  }
+
+  /** How a request stands, or `undefined` if none with this id has arrived. */
+  async status(id: string): Promise<Status | undefined> {
+    const document = await this.#document(id);
+    return document && statusOf(document);
+  }
+
+  /** By default the latest requests, newest first. */
+  async list(options: ListOptions = {}): Promise<Status[]> {
+    return (await this.#call(({ store }) => listRequests(store, options))).map(statusOf);
+  }
+
+  /** Every network that is held or waited for. */
+  locks(): Promise<Lock[]> {
+    return this.#call(({ store }) => readLocks(store));
+  }
+
+  /** Gives the cancel's own result, in which `changed` is false if the request had already ended. */
+  async cancel(id: string, options: WaitOptions = {}): Promise<Result> {
+    options.signal?.throwIfAborted();
+    return this.wait(await this.submit({ action: 'request.cancel', request: id }), options);
+  }
+
+  /** Sends an ended request again, and gives its new id. */
+  async retry(id: string, options: RetryOptions = {}): Promise<string> {
+    const request = await requestToRetry(id, options, (each) => this.#document(each));
+    return this.submit({ ...request, id: options.id });
+  }
+
+  /** Rejects unless the queue's records can be read. */
+  ping(): Promise<void> {
+    return this.#call(({ store }) => probe(store));
+  }
+
+  /** Finishes what is being published, rejects the open waits, and lets the process end. */
+  close(): Promise<void> {
+    this.#closing.abort(new VpcqError('closed', 'The client is closed.'));
+    return (this.#closed ??= this.#disconnect());
+  }
+
+  async #disconnect(): Promise<void> {
+    await Promise.allSettled(this.#calls);
+    const connection = await this.#connection?.catch(() => undefined);
+    await connection?.close();
+  }
+
+  #document(id: string): Promise<RequestDocument | undefined> {
+    return this.#call(async ({ store }) => {
+      const [stored] = await store.get('requests', [id]);
+      return stored && decodeRequest(stored).data;
+    });
+  }
+
+  async #watch<T>(
+    targets: Watched[],
+    look: (document: RequestDocument) => T | undefined,
+    options: WaitOptions,
+    subject: string,
+  ): Promise<T> {
+    const limits = waitLimits(options, subject, this.#closing.signal);
+    try {
+      const reached = this.#call(({ store }) => probe(store).then(() => store));
+      const store = await Promise.race([reached, limits.ended]);
+      return await watchUntil(store, targets, look, limits.ended);
+    } finally {
+      limits.release();
+    }
+  }
+
+  async #call<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    this.#closing.signal.throwIfAborted();
+    const call = (this.#connection ??= this.#connect()).then(work);
+    this.#calls.add(call);
+    try {
+      return await call;
+    } catch (error) {
+      throw asVpcqError(error);
+    } finally {
+      this.#calls.delete(call);
+    }
+  }
+}

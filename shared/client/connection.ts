@@ -1,0 +1,61 @@
+import type { Bus } from '../engine/ports/index.ts';
+import type { Store } from '../engine/ports/store.ts';
+import { readCommandConfig, type CommandConfig } from '../google/config.ts';
+import { VpcqError } from './errors.ts';
+
+/** The way to one queue. A client only publishes and reads: every write is the queue's own. */
+export interface Connection {
+  store: Omit<Store, 'commit'>;
+  bus: Pick<Bus, 'publish'>;
+  close(): Promise<void>;
+}
+
+export interface DeploymentOptions {
+  /** The project that holds the queue, and that of short names. By default `GOOGLE_CLOUD_PROJECT`. */
+  project?: string;
+  /** The start of the topic names. By default `VPCQ_PREFIX`, else `vpcq`. */
+  prefix?: string;
+  /** The Firestore database. By default `VPCQ_DATABASE`, else `(default)`. */
+  database?: string;
+}
+
+/** The variables, with each option in place of the one that it stands for. */
+export function configFor({ project, prefix, database }: DeploymentOptions): CommandConfig {
+  const options = [
+    ['GOOGLE_CLOUD_PROJECT', 'project', project],
+    ['VPCQ_PREFIX', 'prefix', prefix],
+    ['VPCQ_DATABASE', 'database', database],
+  ] as const;
+  const given = options.filter(([, , value]) => value !== undefined);
+  try {
+    // An option that came out empty must not fall back on a variable that names another queue.
+    for (const [variable, , value] of given) if (!value?.trim()) throw new Error(`${variable} is empty.`);
+    const overrides = Object.fromEntries(given.map(([variable, , value]) => [variable, value]));
+    return readCommandConfig({ ...process.env, ...overrides });
+  } catch (cause) {
+    const message = given.reduce(
+      (text, [variable, option]) => text.replace(variable, `The ${option}`),
+      (cause as Error).message,
+    );
+    throw new VpcqError('configuration', message, { cause });
+  }
+}
+
+export async function connect({ project, prefix, database }: CommandConfig): Promise<Connection> {
+  if (project === undefined) {
+    throw new VpcqError(
+      'configuration',
+      'Give the project that holds the queue, or set GOOGLE_CLOUD_PROJECT.',
+    );
+  }
+  const devEndpoint = process.env.VPCQ_DEV_ENDPOINT?.trim();
+  if (devEndpoint) return (await import('./dev-connection.ts')).devConnection(devEndpoint, project, prefix);
+
+  const [{ firestoreStore }, { googleBus }] = await Promise.all([
+    import('../google/store.ts'),
+    import('../google/bus.ts'),
+  ]);
+  const store = firestoreStore({ project, database });
+  const bus = googleBus({ project, prefix });
+  return { store, bus, close: async () => void (await Promise.all([store.close(), bus.close()])) };
+}

@@ -1,0 +1,21 @@
+export { Client, type ClientOptions } from './client.ts';
+export { VpcqError, type ClientErrorCode } from './errors.ts';
+export type { Lock, LockHolder, LockWaiter } from './locks.ts';
+export type { ListOptions } from './reads.ts';
+export type { RetryOptions } from './retry.ts';
+export type { Status } from './status.ts';
+export type { WaitOptions } from './wait-limits.ts';
+export type { RequestDocument } from '../engine/documents.ts';
+export type * from '../request/input.ts';
+export type {
+  EndState,
+  ErrorCode,
+  Failure,
+  PeeringResource,
+  Resource,
+  Result,
+  RouteResource,
+  State,
+  Warning,
+} from '../request/result.ts';
+export type { Action, Problem, Request } from '../request/types.ts';

@@ -1,0 +1,40 @@
+import type { RequestDocument } from '../engine/documents.ts';
+import { printable } from '../request/quote.ts';
+import type { Request } from '../request/types.ts';
+import { VpcqError } from './errors.ts';
+
+export interface RetryOptions {
+  /** The new id. By default one is made. */
+  id?: string;
+  /** Sends it without its `after`, as is needed once what it waited for was put right under another id. */
+  dropAfter?: boolean;
+}
+
+export function unknownRequest(id: string): VpcqError {
+  return new VpcqError('not_found', `There is no request ${printable(id)}. Ended ones are kept for 30 days.`);
+}
+
+export async function requestToRetry(
+  id: string,
+  { dropAfter }: RetryOptions,
+  read: (id: string) => Promise<RequestDocument | undefined>,
+): Promise<Request> {
+  const refused = (reason: string): VpcqError => new VpcqError('not_retryable', `Request ${id} ${reason}`);
+  const document = await read(id);
+  if (!document) throw unknownRequest(id);
+  const { request, state, finishedAt } = document;
+  if (!finishedAt) throw refused(`is still ${state}. Wait for it to end, or cancel it first.`);
+  if (!request)
+    throw refused('was refused on arrival, so its content was not kept. Correct it and send it anew.');
+  if (dropAfter) return { ...request, after: [] };
+
+  const dependencies = await Promise.all(request.after.map(read));
+  const failed = dependencies.find((other) => other?.finishedAt && other.state !== 'succeeded');
+  if (failed) {
+    throw refused(
+      `would fail again: it is to run after ${failed.id}, which did not succeed. ` +
+        'Put that right, then retry without its after (--drop-after, or dropAfter in the library).',
+    );
+  }
+  return request;
+}
