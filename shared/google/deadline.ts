@@ -25,7 +25,9 @@ export class Deadline {
   callOptions(headers: Record<string, string> = {}): CallOptions {
     const timeout = this.leftMs;
     if (timeout === 0) throw this.#error();
-    return { timeout, retry: null, otherArgs: { headers: { ...headers } } };
+    // Streamed replies have retries of their own, even for a missing index.
+    const retryRequestOptions = { retries: 0, noResponseRetries: 0 };
+    return { timeout, retry: null, retryRequestOptions, otherArgs: { headers: { ...headers } } };
   }
 
   /** Stops waiting for steps that take no timeout, such as fetching a token. */
@@ -49,5 +51,6 @@ export class Deadline {
 export interface CallOptions {
   timeout: number;
   retry: null;
+  retryRequestOptions: { retries: number; noResponseRetries: number };
   otherArgs: { headers: Record<string, string> };
 }

@@ -12,7 +12,7 @@ export function isContention(error: unknown): boolean {
     case Code.NOT_FOUND:
       return /no (document|entity) to update/i.test(wordsOf(error));
     case Code.FAILED_PRECONDITION:
-      return !/Datastore Mode|Firestore API|\b(the|this) database | index /i.test(wordsOf(error));
+      return !/Datastore Mode|Firestore API|\b(the|this) database | index\b/i.test(wordsOf(error));
     default:
       return false;
   }
@@ -22,7 +22,7 @@ export function firestoreError(database: string, cause: unknown): ServiceError {
   const name = `Firestore database ${database}`;
   if (codeOf(cause) === Code.FAILED_PRECONDITION && / index\b/.test(wordsOf(cause))) {
     const advice = "apply vpcq's Terraform, and wait until its indexes are built";
-    return new ServiceError('index', `${name} lacks an index: ${advice} (${wordsOf(cause)} ).`, cause);
+    return new ServiceError('index', `${name} lacks an index: ${advice}. ${wordsOf(cause)}`, cause);
   }
   return serviceError(
     { name, needs: 'roles/datastore.viewer to read, roles/datastore.user to write' },

@@ -18,6 +18,8 @@ import { until } from './until.ts';
 export interface DeploymentOptions {
   /** By default, a new one on the real clock whose operations take 100 to 200 ms. */
   simulator?: Simulator;
+  /** In place of those times, when no simulator is given. */
+  operationMs?: number | [min: number, max: number];
   /** Added to the simulator, as `acme/core`. */
   networks?: string[];
   /** Overrides the variables. By default every project is allowed and routes need no time to settle. */
@@ -81,7 +83,9 @@ async function deploy(
   const project = options.env?.GOOGLE_CLOUD_PROJECT ?? newProject();
   const queue = `projects/${project}/locations/local/queues/vpcq`;
 
-  const simulator = options.simulator ?? new Simulator({ clock: systemClock, operationMs: [100, 200] });
+  const simulator =
+    options.simulator ??
+    new Simulator({ clock: systemClock, operationMs: options.operationMs ?? [100, 200] });
   for (const network of options.networks ?? []) simulator.addNetwork(network);
   const compute = await serveSimulator(simulator, {});
   atStop(() => compute.close());

@@ -1,0 +1,83 @@
+import assert from 'node:assert/strict';
+import { firestoreStore } from '../../shared/google/store.ts';
+import { until } from '../emulators/support/until.ts';
+import { failingGrpcServer } from './fake-grpc.ts';
+
+const NO_DATABASE = 'The database (default) does not exist for project acme Please visit the console.';
+const DATASTORE_MODE = 'The Cloud Firestore API is not available for Firestore in Datastore Mode database x.';
+
+describe('the Firestore store, when Firestore refuses', () => {
+  let server, store;
+  const open = (callLimitMs?) =>
+    firestoreStore({ project: 'acme', database: '(default)', emulator: server.host, callLimitMs });
+  const commit = (on = store) => on.commit([{ kind: 'put', collection: 'requests', id: 'index', data: {} }]);
+  const query = (on = store) => on.query({ orderBy: 'dueAt', limit: 1 });
+  const get = (on = store) => on.get('requests', ['a']);
+
+  before(async () => {
+    server = await failingGrpcServer();
+    store = open();
+  });
+  beforeEach(() => Object.assign(server, { calls: 0, cancelled: 0, failure: undefined }));
+  after(async () => {
+    await store.close();
+    server.close();
+  });
+
+  for (const [code, details] of [
+    [5, 'No document to update: projects/acme/databases/(default)/documents/requests/index'],
+    [6, 'Document already exists: projects/acme/databases/(default)/documents/requests/index'],
+    [9, 'the stored version (2) does not match the required base version (1)'],
+    [10, 'Too much contention on these documents. Please try again.'],
+  ]) {
+    it(`takes "${details.slice(0, 24)}" for contention, at the first try`, async () => {
+      server.failure = { code, details };
+      assert.equal(await commit(), undefined);
+      assert.equal(server.calls, 1);
+    });
+  }
+
+  for (const [code, details, fault, words] of [
+    [5, NO_DATABASE, 'missing', /databases\/\(default\) does not exist .*check that vpcq is deployed/],
+    [7, 'Missing or insufficient permissions.', 'permission', /denied permission .*roles\/datastore\.user/],
+    [9, DATASTORE_MODE, 'other', /Datastore Mode/],
+    [9, 'The query requires an index. You can create it here: link', 'index', /lacks an index.*here: link$/],
+    [16, 'Request had invalid authentication credentials.', 'credentials', /did not accept the credentials/],
+  ]) {
+    it(`throws "${details.slice(0, 24)}" as what it is, with no retry`, async () => {
+      server.failure = { code, details };
+      for (const call of [commit, query, get]) {
+        await assert.rejects(call(), (error) => {
+          assert.match(error.message, words);
+          assert.deepEqual([error.fault, error.cause.code], [fault, code]);
+          return true;
+        });
+      }
+      assert.equal(server.calls, 3);
+    });
+  }
+
+  it('does not take an answer that broke off for a whole one', async () => {
+    server.failure = { code: 8, details: 'Quota exceeded', halfWay: true };
+    for (const call of [query, get]) await assert.rejects(call(), /Quota exceeded/);
+  });
+
+  it('tries again after a dropped connection', async () => {
+    server.failure = { code: 14, details: 'Connection dropped' };
+    const committing = commit();
+    await until('the first try', () => server.calls > 0);
+    server.failure = { code: 10, details: 'Aborted' };
+    assert.equal(await committing, undefined);
+    assert.ok(server.calls > 1);
+  });
+
+  it('ends silent calls at the limit, on the server as well, and does not repeat them', async () => {
+    const hasty = open(500);
+    await Promise.all(
+      [commit, query, get].map((call) => assert.rejects(call(hasty), { fault: 'unreachable' })),
+    );
+    await until('the calls to be cancelled', () => server.cancelled === server.calls, 5000);
+    await hasty.close();
+    assert.ok(server.calls <= 3, `${server.calls} calls`);
+  });
+});
