@@ -1,0 +1,56 @@
+import { apply } from './command.ts';
+import { embedded } from './embedded.ts';
+import { failuresIn } from './measurement.ts';
+import { megabytes, perRequest, startTable } from './table.ts';
+import { hubs, LARGE_WORKLOADS, lowerBoundMs, routes, WORKLOADS, type Workload } from './workloads.ts';
+
+const SEEDS = 20;
+
+export const SHAPES: Record<string, (requests: number) => object> = {
+  'Routes on one network': (requests) => routes(requests),
+  'Routes on 1,000 networks': (requests) => routes(requests, 1000),
+  'Spokes of one hub': (requests) => hubs(1, requests),
+  'Spokes of 1,000 hubs': (requests) => hubs(1000, requests / 1000),
+};
+
+export function sized(manifest: object): Workload {
+  return { key: 'sized', title: '', manifest, operationMs: [2000, 4000] };
+}
+
+/** What the order of work costs by itself, with no time spent on calls. */
+export async function ordering(seed: number): Promise<void> {
+  const row = startTable(`On the virtual clock, over ${SEEDS} seeds`, [
+    'Work',
+    'Best',
+    'Median',
+    'Worst',
+    'Target',
+  ]);
+  for (const workload of [...WORKLOADS, ...LARGE_WORKLOADS]) {
+    const ratios: number[] = [];
+    for (let each = seed; each < seed + SEEDS; each++) {
+      const { ms, failures, collisions } = await embedded(workload, each);
+      if (failures + collisions > 0)
+        throw new Error(`${workload.title} failed or collided with seed ${each}.`);
+      ratios.push(ms / lowerBoundMs(workload, each));
+    }
+    ratios.sort((a, b) => a - b);
+    const shown = [ratios[0], ratios[SEEDS / 2], ratios.at(-1), workload.target];
+    row(workload.title, ...shown.map((ratio) => ratio?.toFixed(2)));
+  }
+}
+
+export async function growth(seed: number): Promise<void> {
+  const columns = ['Work', 'Requests', 'Failures', 'Reads', 'Writes', 'CPU ms', 'Peak of apply --simulate'];
+  const row = startTable('As the queue grows (counts are per request)', columns);
+  for (const [title, shape] of Object.entries(SHAPES)) {
+    await embedded(sized(shape(1000)), seed);
+    for (const requests of [1000, 10_000]) {
+      const { failures, reads, writes, cpuMs } = await embedded(sized(shape(requests)), seed);
+      const { results, peakBytes } = await apply(shape(requests), '--simulate');
+      const counts = [reads, writes].map((total) => perRequest(total, requests));
+      const failed = failures + failuresIn(results, requests);
+      row(title, requests, failed, ...counts, (cpuMs / requests).toFixed(2), megabytes(peakBytes));
+    }
+  }
+}
