@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { COMMON_SHAPE, Shape } from './actions.ts';
 import { DEFAULT_TIMEOUT_SECONDS } from './fields.ts';
 import { quote } from './quote.ts';
-import { NO_PROJECT, PROJECT, pathOf, type Kind, type Reference } from './references.ts';
+import { PROJECT, pathOf, projectFault, type Kind, type Reference } from './references.ts';
 import { isAbsent } from './spellings.ts';
 import type { CommonFields, Problem } from './types.ts';
 
@@ -80,13 +80,8 @@ export class Draft<S extends Shape & typeof COMMON_SHAPE> {
     if (this.given.has('network') && !network) return undefined;
 
     const inherited = network?.project ?? this.#defaults.project;
-    if (inherited === undefined) {
-      if (field === 'network' || !network) this.refuseValue(field, NO_PROJECT);
-    } else if (PROJECT.test(inherited)) {
-      return inherited;
-    } else {
-      this.refuseValue(field, `would be in ${quote(inherited)}, which is no project id or number.`);
-    }
+    if (inherited !== undefined && PROJECT.test(inherited)) return inherited;
+    if (field === 'network' || !network) this.refuseValue(field, projectFault(inherited));
     return undefined;
   }
 }

@@ -57,7 +57,15 @@ export interface KeyProblem extends Problem {
 
 export function readKeys(record: Record<string, unknown>): Keys {
   const keys = respell(record);
-  if (keys.given.has('kind') || keys.given.has('selfLink')) keys.given.delete('id');
+  const { given } = keys;
+  if (given.has('kind') || given.has('selfLink')) {
+    given.delete('id');
+    // A route to a load balancer may be read back with the balancer's address beside it.
+    if (given.has('nextHopIlb')) given.delete('nextHopIp');
+  }
+  // A peering has neither of those, but Terraform and Pulumi give it the id `NETWORK/NAME`.
+  const id = given.get('id');
+  if (given.has('state') && typeof id === 'string' && id.includes('/')) given.delete('id');
   return keys;
 }
 

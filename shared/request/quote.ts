@@ -1,7 +1,7 @@
 const MAX_QUOTED_LENGTH = 100;
 
-/** Control characters, and those that are invisible or reorder the text around them. */
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+/** Control characters, and those that are invisible, pass for a space or reorder the text around them. */
+const UNPRINTABLE = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Z}]/gu;
 
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`);

@@ -73,7 +73,11 @@ export function readReference(kind: Kind, text: string): Reference | { fault: st
   return { project, location, name };
 }
 
-export const NO_PROJECT = 'names no project. Set project, or write it as PROJECT/NAME.';
+/** Why a short name cannot take this project, as the rest of a sentence about it. */
+export function projectFault(project: string | undefined): string {
+  if (project === undefined) return 'names no project. Set project, or write it as PROJECT/NAME.';
+  return `would be in ${quote(project)}, which is no project id or number.`;
+}
 
 export type ParsedReference = { ok: true; path: string } | { ok: false; message: string };
 
@@ -83,7 +87,6 @@ export function parseNetwork(text: string, project?: string): ParsedReference {
   const reference = readReference(NETWORK, text.trim());
   if ('fault' in reference) return refused(reference.fault);
   const owner = reference.project ?? project;
-  if (owner === undefined) return refused(NO_PROJECT);
-  if (!PROJECT.test(owner)) return refused(`would be in ${quote(owner)}, which is no project id or number.`);
+  if (owner === undefined || !PROJECT.test(owner)) return refused(projectFault(owner));
   return { ok: true, path: pathOf(NETWORK, { project: owner, name: reference.name }) };
 }

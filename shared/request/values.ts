@@ -58,13 +58,15 @@ export function oneOf<const Word extends string>(
   return z.preprocess(asWord, z.enum(words, `is not ${listed(words, 'or')}.`));
 }
 
+function isFault(value: unknown): value is { fault: string } {
+  return isRecord(value) && 'fault' in value;
+}
+
 /** Text that `read` turns into a value, or finds fault with. */
-export function readBy<Value extends object | string>(
-  read: (text: string) => Value | { fault: string },
-): z.ZodType<Value> {
+export function readBy<Value>(read: (text: string) => Value | { fault: string }): z.ZodType<Value> {
   return text.transform((input, context) => {
     const value = read(input);
-    if (typeof value === 'string' || !('fault' in value)) return value;
+    if (!isFault(value)) return value;
     context.issues.push({ code: 'custom', message: value.fault, input });
     return z.NEVER;
   });
@@ -79,7 +81,7 @@ export function setOf(item: z.ZodType<string>, max: number): z.ZodType<string[]>
     .transform((items) => items.sort());
 }
 
-const DURATION = /^(?=\d)(?:(\d+(?:\.\d+)?) ?h ?)?(?:(\d+(?:\.\d+)?) ?m ?)?(?:(\d+(?:\.\d+)?) ?s)?$/;
+const DURATION = /^(?:(\d+(?:\.\d+)?) ?h ?)?(?:(\d+(?:\.\d+)?) ?m ?)?(?:(\d+(?:\.\d+)?) ?s)?$/;
 const NOT_DURATION = 'is not a number of seconds or a duration such as 90s, 4m or 1h30m.';
 
 function secondsOf(duration: number | string): number {

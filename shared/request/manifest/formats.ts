@@ -4,7 +4,8 @@ import { lineCounter } from '../text.ts';
 import { Tree } from '../tree.ts';
 import type { Report } from './entry.ts';
 import { MAX_VALUES } from './limits.ts';
-import { NotYaml, readYaml } from './yaml.ts';
+import { NotYaml } from './yaml-events.ts';
+import { readYaml } from './yaml.ts';
 
 /** A line that is neither blank nor a comment, without its indent. */
 const CONTENT = /(?<![^\n])[^\S\n]*(?!#|\/\/)(\S[^\n]*)/g;

@@ -1,45 +1,23 @@
 import {
   EVENT_ID,
   SCALAR_STYLE,
-  YAMLException,
   getScalarValue,
-  parseEvents,
   type Event,
   type MappingEvent,
   type ScalarEvent,
   type SequenceEvent,
 } from 'js-yaml';
-import { printable, quote } from '../quote.ts';
+import { quote } from '../quote.ts';
 import { isRecord } from '../spellings.ts';
 import { lineCounter } from '../text.ts';
-import { Unreadable, tooManyValues, type Tree } from '../tree.ts';
-import { MAX_EXPANDED_LENGTH, MAX_VALUES } from './limits.ts';
-
-export class NotYaml extends Unreadable {}
+import { Unreadable, type Tree } from '../tree.ts';
+import { MAX_EXPANDED_LENGTH } from './limits.ts';
+import { yamlEvents } from './yaml-events.ts';
 
 const NULL = /^(~|null|Null|NULL|)$/;
 const PLAIN_TAG = /^!(!(str|int|float|bool|null|seq|map))?$/;
 /** What a value costs beside its text, so that aliases of empty values count too. */
 const VALUE_LENGTH = 16;
-
-function occursMoreThan(limit: number, pattern: RegExp, text: string): boolean {
-  let count = 0;
-  while (count <= limit && pattern.test(text)) count++;
-  return count > limit;
-}
-
-function eventsOf(text: string): Event[] {
-  // The parser holds all its events at once, so a text with far too many values must not reach it.
-  const beforeValues = [/[,[{]/g, /[-:?]\s/g];
-  if (beforeValues.some((mark) => occursMoreThan(MAX_VALUES, mark, text))) throw tooManyValues(MAX_VALUES);
-  try {
-    return parseEvents(text, {});
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const reason = printable(error.reason.slice(0, 200));
-    throw new NotYaml(`is not valid YAML: ${reason}.`, error.mark && error.mark.line + 1);
-  }
-}
 
 interface OpenCollection {
   anchor?: string;
@@ -186,7 +164,8 @@ class YamlReader {
 }
 
 /** Adds each document in `text` to the tree. Throws `Unreadable`. */
-export function readYaml(text: string, tree: Tree): void {
+export function readYaml(source: string, tree: Tree): void {
+  const { text, events } = yamlEvents(source);
   const reader = new YamlReader(text, tree);
-  for (const event of eventsOf(text)) reader.take(event);
+  for (const event of events) reader.take(event);
 }
