@@ -1,9 +1,21 @@
-import { FieldPath, Timestamp, type DocumentSnapshot, type Firestore } from '@google-cloud/firestore';
+import {
+  FieldPath,
+  Firestore,
+  Timestamp,
+  type DocumentSnapshot,
+  type Settings,
+} from '@google-cloud/firestore';
+import type { ClientOptions } from 'google-gax';
 import type { Stored, Watched } from '../engine/ports/store.ts';
 import { isDocumentId, revisionAt } from './firestore-values.ts';
 
 /** Sorts after every character of a request's id. */
 const LAST_CHARACTER = '\uF8FF';
+
+export function openWatcher({ sslCreds, ...access }: ClientOptions, database: string): Firestore {
+  // Only an emulator has `sslCreds`, and they are for plain text.
+  return new Firestore({ ...(access as Settings), databaseId: database, ssl: !sslCreds });
+}
 
 /** Listens until the result is called. The client resumes a broken stream by itself. */
 export function listen(

@@ -1,4 +1,5 @@
-import firestorePackage, { Firestore, type Settings } from '@google-cloud/firestore';
+import type { Firestore } from '@google-cloud/firestore';
+import { FirestoreClient } from '@google-cloud/firestore-api/client_v1';
 import type {
   Collection,
   Query,
@@ -21,15 +22,8 @@ import {
   type Fields,
   type Timestamp,
 } from './firestore-values.ts';
-import { listen } from './firestore-watch.ts';
 import { grpcOptions, withRetries } from './grpc.ts';
 import { LazyClient } from './lazy-client.ts';
-
-// The package's `Firestore` class cannot replace a document under a precondition, nor limit a call's time.
-// Its RPC client does both, so the class serves only to watch.
-// eslint-disable-next-line @typescript-eslint/no-deprecated
-const { FirestoreClient } = firestorePackage.v1;
-type RpcClient = InstanceType<typeof FirestoreClient>;
 
 const IDS_PER_GET = 500;
 
@@ -59,10 +53,15 @@ export function firestoreStore(options: StoreOptions): Store & { close(): Promis
   return new FirestoreStore({ emulator: process.env.FIRESTORE_EMULATOR_HOST?.trim(), ...options });
 }
 
+/**
+ * Reads and writes with the RPC client that `@google-cloud/firestore` is built on, because the `Firestore`
+ * class can neither replace a document under a precondition nor limit a call's time. The class does the
+ * watching, and is loaded only for that.
+ */
 class FirestoreStore implements Store {
   readonly #options: StoreOptions;
   readonly #database: string;
-  readonly #client: LazyClient<RpcClient>;
+  readonly #client: LazyClient<FirestoreClient>;
   readonly #watches = new Set<() => void>();
   #watcher: Firestore | undefined;
 
@@ -119,9 +118,11 @@ class FirestoreStore implements Store {
       stop();
     };
     const start = async (): Promise<void> => {
-      const settings = await this.#watcherSettings();
+      const { project, database, emulator } = this.#options;
+      const { listen, openWatcher } = await import('./firestore-watch.ts');
+      const access = await grpcOptions(project, emulator);
       if (!this.#watches.has(stop)) return;
-      this.#watcher ??= new Firestore(settings);
+      this.#watcher ??= openWatcher(access, database);
       unsubscribe = listen(this.#watcher, watched, onChange, fail);
     };
     this.#watches.add(stop);
@@ -132,12 +133,6 @@ class FirestoreStore implements Store {
   async close(): Promise<void> {
     for (const stop of this.#watches) stop();
     await Promise.all([this.#client.close(), this.#watcher?.terminate()]);
-  }
-
-  async #watcherSettings(): Promise<Settings> {
-    const { project, database, emulator } = this.#options;
-    const { sslCreds, ...access } = await grpcOptions(project, emulator);
-    return { ...(access as Settings), databaseId: database, ssl: !sslCreds };
   }
 
   #name(collection: Collection, id: string): string {
@@ -171,7 +166,7 @@ class FirestoreStore implements Store {
     );
   }
 
-  async #call<T>(call: (client: RpcClient, options: CallOptions) => Promise<T>): Promise<T> {
+  async #call<T>(call: (client: FirestoreClient, options: CallOptions) => Promise<T>): Promise<T> {
     const deadline = new Deadline(this.#options.callLimitMs);
     const headers = {
       'google-cloud-resource-prefix': this.#database,
