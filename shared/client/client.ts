@@ -65,19 +65,23 @@ export class Client {
     return this.#watch(targets, look, options, `Request ${id}`);
   }
 
-  /** Shows `onChange` the stored requests whose ids start with `prefix`, as they change, until it gives true. */
+  /** Shows `onChange` each state of the requests whose ids have this prefix, or of one, until it gives true. */
   async follow(
-    prefix: string,
+    which: string | { id: string },
     onChange: (request: RequestDocument) => boolean,
     options: WaitOptions = {},
   ): Promise<void> {
-    await this.#watch([{ prefix }], (request) => onChange(request) || undefined, options, `${prefix}*`);
+    const watched = typeof which === 'string' ? { prefix: which } : which;
+    const subject = typeof which === 'string' ? `A request of ${which}` : `Request ${which.id}`;
+    await this.#watch([watched], (request) => onChange(request) || undefined, options, subject);
   }
 
   /** How a request stands, or `undefined` if none with this id has arrived. */
-  async status(id: string): Promise<Status | undefined> {
-    const document = await this.#document(id);
-    return document && statusOf(document);
+  status(id: string): Promise<Status | undefined> {
+    return this.#call(async ({ store }) => {
+      const [stored] = await store.get('requests', [id]);
+      return stored && statusOf(decodeRequest(stored).data);
+    });
   }
 
   /** By default the latest requests, newest first. */
@@ -98,7 +102,7 @@ export class Client {
 
   /** Sends an ended request again, and gives its new id. */
   async retry(id: string, options: RetryOptions = {}): Promise<string> {
-    const request = await requestToRetry(id, options, (each) => this.#document(each));
+    const request = await requestToRetry(id, options, (each) => this.status(each));
     return this.submit({ ...request, id: options.id });
   }
 
@@ -117,13 +121,6 @@ export class Client {
     await Promise.allSettled(this.#calls);
     const connection = await this.#connection?.catch(() => undefined);
     await connection?.close();
-  }
-
-  #document(id: string): Promise<RequestDocument | undefined> {
-    return this.#call(async ({ store }) => {
-      const [stored] = await store.get('requests', [id]);
-      return stored && decodeRequest(stored).data;
-    });
   }
 
   async #watch<T>(

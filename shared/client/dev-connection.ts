@@ -68,7 +68,7 @@ export function devConnection(endpoint: string, project: string, prefix: string)
         const listen = async (): Promise<void> => {
           const input = await post('/store/watch', watched, stopping.signal);
           for await (const line of createInterface({ input })) {
-            if (!stopping.signal.aborted) onChange(fromWire(line) as Stored);
+            for (const stored of fromWire(line) as Stored[]) if (!stopping.signal.aborted) onChange(stored);
           }
           throw gone();
         };

@@ -1,7 +1,7 @@
-import type { RequestDocument } from '../engine/documents.ts';
 import { printable } from '../request/quote.ts';
 import type { Request } from '../request/types.ts';
 import { VpcqError } from './errors.ts';
+import type { Status } from './status.ts';
 
 export interface RetryOptions {
   /** The new id. By default one is made. */
@@ -17,12 +17,12 @@ export function unknownRequest(id: string): VpcqError {
 export async function requestToRetry(
   id: string,
   { dropAfter }: RetryOptions,
-  read: (id: string) => Promise<RequestDocument | undefined>,
+  read: (id: string) => Promise<Status | undefined>,
 ): Promise<Request> {
   const refused = (reason: string): VpcqError => new VpcqError('not_retryable', `Request ${id} ${reason}`);
-  const document = await read(id);
-  if (!document) throw unknownRequest(id);
-  const { request, state, finishedAt } = document;
+  const status = await read(id);
+  if (!status) throw unknownRequest(id);
+  const { request, state, finishedAt } = status;
   if (!finishedAt) throw refused(`is still ${state}. Wait for it to end, or cancel it first.`);
   if (!request)
     throw refused('was refused on arrival, so its content was not kept. Correct it and send it anew.');

@@ -1,0 +1,14 @@
+import { forRun } from '../../shared/request/manifest/index.ts';
+import { loadManifest } from '../manifest-file.ts';
+import { checkRunFlags, type RunFlags } from '../run/flags.ts';
+import { newRun } from '../run/ids.ts';
+
+export async function apply(file: string, flags: RunFlags): Promise<number> {
+  checkRunFlags(flags);
+  const manifest = await loadManifest(file, flags);
+  const id = newRun();
+  const run = { id, title: `apply ${manifest.name}`, manifest, entries: forRun(manifest.entries, id) };
+  // Loaded late, so that a faulty manifest is reported at once.
+  const { sendRun } = await import('../run/send.ts');
+  return sendRun(run, flags, { entries: manifest.entries });
+}

@@ -1,0 +1,38 @@
+import { createInterface } from 'node:readline';
+import { destroyEntries, forRun, type ManifestEntry } from '../../shared/request/manifest/index.ts';
+import { describeRequest } from '../describe.ts';
+import { CommandFailure, UsageError } from '../errors.ts';
+import { loadManifest } from '../manifest-file.ts';
+import { checkRunFlags, type RunFlags } from '../run/flags.ts';
+import { newRun } from '../run/ids.ts';
+import { counted, errorColors, safe, warn } from '../terminal.ts';
+
+/** Ctrl-C and the end of the input give an empty answer. */
+function ask(question: string): Promise<string> {
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  return new Promise<string>((resolve) => {
+    lines.once('close', () => resolve('')).question(question, resolve);
+  }).finally(() => lines.close());
+}
+
+async function confirm(deletes: ManifestEntry[], simulated = false): Promise<void> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    throw new UsageError('destroy asks first, but has no terminal to ask on. Add --yes. Nothing was sent.');
+  }
+  for (const { request } of deletes) warn(`  ${errorColors.red('-')} ${safe(describeRequest(request))}`);
+  const routes = deletes.filter(({ request }) => request.action === 'route.delete').length;
+  const what = `${counted(routes, 'route')} and ${counted(deletes.length - routes, 'peering')}`;
+  const answer = await ask(`\nDelete ${what}${simulated ? ' in the simulation' : ''}? Type yes to go on: `);
+  if (answer.trim().toLowerCase() !== 'yes') throw new CommandFailure('Not confirmed. Nothing was sent.');
+}
+
+export async function destroy(file: string, flags: RunFlags & { yes?: boolean }): Promise<number> {
+  checkRunFlags(flags);
+  const manifest = await loadManifest(file, flags);
+  const deletes = destroyEntries(manifest.entries);
+  if (!flags.yes && deletes.length > 0) await confirm(deletes, flags.simulate);
+  const id = newRun();
+  const run = { id, title: `destroy ${manifest.name}`, manifest, entries: forRun(deletes, id) };
+  const { sendRun } = await import('../run/send.ts');
+  return sendRun(run, flags, { entries: manifest.entries, applied: true });
+}

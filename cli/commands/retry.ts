@@ -1,0 +1,20 @@
+import { requestToRetry } from '../../shared/client/retry.ts';
+import { MAX_LOCAL_ID_LENGTH } from '../../shared/request/manifest/limits.ts';
+import { withBackend } from '../backend.ts';
+import { UsageError } from '../errors.ts';
+import { checkRunFlags, type RunFlags } from '../run/flags.ts';
+import { isRun, newRun, withoutRun } from '../run/ids.ts';
+import { sendRun } from '../run/send.ts';
+
+export async function retry(id: string, flags: RunFlags & { dropAfter?: boolean }): Promise<number> {
+  checkRunFlags(flags);
+  if (isRun(id)) {
+    throw new UsageError(`${id} is a whole run. Name one of its requests, or apply its manifest again.`);
+  }
+  const request = await withBackend(flags, {}, ({ client }) =>
+    requestToRetry(id, flags, (each) => client.status(each)),
+  );
+  const run = newRun();
+  const entry = { id: `${run}.${withoutRun(id).slice(0, MAX_LOCAL_ID_LENGTH)}`, request };
+  return sendRun({ id: run, title: `retry ${id}`, entries: [entry] }, flags);
+}

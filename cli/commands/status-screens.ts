@@ -1,0 +1,69 @@
+import type { Status } from '../../shared/client/status.ts';
+import { shortName } from '../../shared/request/paths.ts';
+import type { Resource } from '../../shared/request/result.ts';
+import { describeRequest } from '../describe.ts';
+import { withoutRun } from '../run/ids.ts';
+import { painted, tally } from '../run/wording.ts';
+import { colors, counted, duration, safe, table } from '../terminal.ts';
+
+function subjectOf({ request, action }: Status, home?: string): string {
+  return request ? describeRequest(request, home) : `${action}, refused on arrival`;
+}
+
+function noteOn({ error, waiting, state, changed }: Status): string | undefined {
+  if (state === 'succeeded' && !changed) return 'unchanged';
+  return error?.code ?? (waiting && withoutRun(waiting.message));
+}
+
+export function requestTable(requests: Status[], now: number, home?: string): string {
+  const rows = requests.map((request) => {
+    const note = noteOn(request);
+    return [
+      safe(request.id),
+      painted(request.state),
+      duration(now - Date.parse(request.publishedAt)),
+      safe(subjectOf(request, home) + (note ? ` (${note})` : '')),
+    ];
+  });
+  const totals = `${counted(requests.length, 'request')}: ${tally(requests)}.`;
+  return `${table(['ID', 'STATE', 'AGE', 'REQUEST'], rows)}\n\n${totals}`;
+}
+
+function resourceLine(resource: Resource): string {
+  const start = `${resource.kind} ${resource.name} on ${shortName(resource.network)}`;
+  return resource.kind === 'peering'
+    ? `${start} to ${shortName(resource.peerNetwork)}, ${resource.state}`
+    : `${start} to ${resource.destRange}, priority ${resource.priority}`;
+}
+
+export function requestDetails(status: Status, now: number): string {
+  const { state, changed, error, waiting, request, publishedAt, history } = status;
+  const field = (name: string, ...values: (string | undefined)[]): string[][] =>
+    values
+      .filter((value) => value !== undefined)
+      .map((value, index) => [index === 0 ? colors.bold(name) : '', safe(value)]);
+  const time = (at?: string): string | undefined => at && `${at} (${duration(now - Date.parse(at))} ago)`;
+  const effect = changed ? ', with changes' : status.finishedAt ? ', with no change' : '';
+
+  const fields = [
+    ...field('Id', status.id),
+    ...field('Request', subjectOf(status)),
+    [colors.bold('State'), painted(state) + effect],
+    ...field('Waiting', waiting?.message),
+    ...field('Operation', status.operation),
+    ...field('Error', error && `${error.code}: ${error.message}`),
+    ...field('Warnings', ...status.warnings.map(({ code, message }) => `${code}: ${message}`)),
+    ...field('After', ...(request?.after ?? [])),
+    ...field('Labels', ...Object.entries(status.labels).map(([key, value]) => `${key}=${value}`)),
+    ...field('Resources', ...status.resources.map(resourceLine)),
+    ...field('Published', time(publishedAt)),
+    ...field('Started', time(status.startedAt)),
+    ...field('Finished', time(status.finishedAt)),
+  ];
+  const events = history.map(({ at, event, message, operation }) => [
+    `  +${duration(Date.parse(at) - Date.parse(publishedAt))}`,
+    safe(event),
+    safe(event === 'sent' && operation ? `${message} (${operation})` : message),
+  ]);
+  return `${table([], fields)}\n\n${colors.bold('History')}\n${table([], events)}`;
+}

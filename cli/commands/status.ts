@@ -1,0 +1,48 @@
+import { unknownRequest } from '../../shared/client/retry.ts';
+import { statusOf, type Status } from '../../shared/client/status.ts';
+import { withBackend, type Backend, type BackendFlags } from '../backend.ts';
+import { UsageError } from '../errors.ts';
+import { follow } from '../run/follow.ts';
+import { isRun } from '../run/ids.ts';
+import { Progress } from '../run/progress.ts';
+import { readRun } from '../run/read-run.ts';
+import { openView } from '../run/view.ts';
+import { print, printJson } from '../terminal.ts';
+import { requestDetails, requestTable } from './status-screens.ts';
+
+type Flags = BackendFlags & { open?: boolean; limit?: number; watch?: boolean };
+
+async function named({ client }: Backend, id: string): Promise<Status[]> {
+  if (isRun(id)) return (await readRun(client, id)).map(statusOf);
+  const found = await client.status(id);
+  if (!found) throw unknownRequest(id);
+  return [found];
+}
+
+async function watch(backend: Backend, id: string, flags: Flags): Promise<number> {
+  const progress = new Progress(backend.project);
+  for (const each of await named(backend, id)) progress.expect(each.id, each.request);
+  const view = await openView(progress, backend.clock, flags.json);
+  // All of them have arrived already, so there is no answer to time.
+  return follow({ id, backend, progress, view, flags: { ...flags, answerTimeout: Infinity } });
+}
+
+async function listed(backend: Backend, run: string | undefined, { open, limit }: Flags): Promise<Status[]> {
+  if (run === undefined) return backend.client.list({ open, limit });
+  return (await named(backend, run)).filter(({ finishedAt }) => !open || !finishedAt).slice(0, limit);
+}
+
+export function status(id: string | undefined, flags: Flags): Promise<number> {
+  if (flags.watch && id === undefined) throw new UsageError('--watch needs the id of a request or a run.');
+  return withBackend(flags, {}, async (backend) => {
+    if (flags.watch && id !== undefined) return watch(backend, id, flags);
+    const isOne = id !== undefined && !isRun(id);
+    const requests = await (isOne ? named(backend, id) : listed(backend, id, flags));
+    const now = backend.clock.now();
+    if (flags.json) requests.forEach((each) => printJson(each));
+    else if (isOne) requests.forEach((each) => print(requestDetails(each, now)));
+    else if (requests.length > 0) print(requestTable(requests, now, backend.project));
+    else print(`There are no ${flags.open ? 'open ' : ''}requests.`);
+    return 0;
+  });
+}

@@ -1,0 +1,64 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { fromWire } from '../../shared/client/dev-wire.ts';
+
+/** Pub/Sub's own limit on a publish call. */
+const MAX_BODY_BYTES = 10_000_000;
+const LOOPBACK_HOST = /^(localhost|\[::1\]|127(\.\d{1,3}){3})(:\d+)?$/i;
+
+const STATUSES = {
+  400: 'INVALID_ARGUMENT',
+  403: 'PERMISSION_DENIED',
+  404: 'NOT_FOUND',
+  500: 'INTERNAL',
+} as const;
+
+/** Answered in the form that Google's APIs use. */
+export class HttpError extends Error {
+  readonly code: keyof typeof STATUSES;
+
+  constructor(code: keyof typeof STATUSES, message: string) {
+    super(message);
+    this.code = code;
+  }
+
+  get body(): object {
+    return { error: { code: this.code, message: this.message, status: STATUSES[this.code] } };
+  }
+}
+
+/** A web page can reach loopback, from its own origin or through a name that it points here. */
+export function checkIsLocal({ headers: { host = '', origin } }: IncomingMessage): void {
+  if (
+    LOOPBACK_HOST.test(host) &&
+    (origin === undefined || LOOPBACK_HOST.test(origin.replace(/^https?:\/\//, '')))
+  ) {
+    return;
+  }
+  throw new HttpError(403, 'vpcq dev answers only calls whose Host and Origin are loopback.');
+}
+
+export async function readBytes(request: IncomingMessage): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+  }
+  if (size > MAX_BODY_BYTES) throw new HttpError(400, `The body is over ${MAX_BODY_BYTES} bytes.`);
+  return Buffer.concat(chunks);
+}
+
+export async function readObject(request: IncomingMessage): Promise<Record<string, unknown>> {
+  const text = (await readBytes(request)).toString();
+  try {
+    const body = fromWire(text || '{}');
+    if (typeof body === 'object' && body !== null) return body as Record<string, unknown>;
+  } catch {
+    // Refused below, like any other body that is no object.
+  }
+  throw new HttpError(400, 'The body must be a JSON object.');
+}
+
+export function sendJson(response: ServerResponse, status: number, json: string): void {
+  response.writeHead(status, { 'content-type': 'application/json; charset=UTF-8' }).end(`${json}\n`);
+}

@@ -1,0 +1,117 @@
+import type { Backend } from '../backend.ts';
+import { CommandFailure, messageOf } from '../errors.ts';
+import { counted, print, warn } from '../terminal.ts';
+import { queueFlagsOf, type RunFlags } from './flags.ts';
+import { isRun } from './ids.ts';
+import { onInterrupt } from './interrupts.ts';
+import { hasArrived, type Progress } from './progress.ts';
+import { Stopper } from './stopper.ts';
+import { summaryOf } from './summary.ts';
+import type { View } from './view.ts';
+import { startWatchdog } from './watchdog.ts';
+
+export interface Following {
+  /** A run, or one request. */
+  id: string;
+  backend: Backend;
+  progress: Progress;
+  view: View;
+  flags: Pick<RunFlags, 'project' | 'json' | 'answerTimeout'>;
+  /** Sends the requests, if they are yet to be sent, and gives how many it did. */
+  send?: (signal: AbortSignal) => Promise<number>;
+}
+
+const STOPPING = 'Stopping: what waits is cancelled, and operations in flight end first. Ctrl-C again quits.';
+
+function silence({ id, backend, flags }: Following, missing: number): CommandFailure {
+  const start = `${counted(missing, 'request')} of ${id} went unanswered for ${flags.answerTimeout} s.`;
+  if (backend.kind !== 'deployed') return new CommandFailure(start);
+  return new CommandFailure(
+    `${start} Check that vpcq is deployed in ${backend.project ?? ''}, and the logs of its submit function. ` +
+      'What was published may still run once the queue answers.',
+  );
+}
+
+/** Gives the exit status if a signal came. */
+async function untilEnded(following: Following): Promise<{ interrupted?: number; sent: number }> {
+  const { id, backend, progress, view, flags, send } = following;
+  const ending = new AbortController();
+  const stopper = new Stopper(backend.client);
+  let interrupted: number | undefined;
+  let failure: Error | undefined;
+  const fail = (error: Error): void => {
+    if (!ending.signal.aborted) failure = error;
+    ending.abort();
+  };
+
+  const stopListening = onInterrupt((status) => {
+    interrupted = status;
+    if (backend.kind === 'deployed' || stopper.stopping) return ending.abort();
+    view.note(STOPPING);
+    stopper.stop(progress);
+  });
+  const stopWatchdog = startWatchdog(progress, {
+    answerTimeoutMs: flags.answerTimeout * 1000,
+    note: (text) => view.note(text),
+    giveUp: (missing) => fail(silence(following, missing)),
+  });
+  const watched = backend.client
+    .follow(
+      isRun(id) ? `${id}.` : { id },
+      (document) => {
+        const change = progress.update(document);
+        if (change) view.changed(change.item, change.before);
+        if (change) stopper.sees(change.item);
+        return progress.open.size === 0;
+      },
+      { signal: ending.signal },
+    )
+    .catch((error: unknown) =>
+      fail(new CommandFailure(`${messageOf(error)} Lost sight of ${id}, which may go on.`)),
+    );
+
+  try {
+    const sent = (await send?.(ending.signal)) ?? progress.size;
+    await watched;
+    if (failure) throw failure;
+    return { interrupted, sent };
+  } finally {
+    ending.abort();
+    stopWatchdog();
+    stopListening();
+    view.close();
+  }
+}
+
+function leavingWords({ id, backend, progress, flags }: Following, sent: number): string[] {
+  const unsent = progress.size - sent;
+  const open = counted(progress.open.size - unsent, 'request');
+  if (backend.kind !== 'deployed') {
+    return [
+      `Quit with ${open} unfinished. Compute completes the operations that it has started; run this again.`,
+    ];
+  }
+  return [
+    `Stopped watching. The queue goes on with ${open}${unsent > 0 ? `; ${unsent} more were not sent` : ''}.`,
+    ...nextCommands(id, queueFlagsOf(flags)),
+  ];
+}
+
+export function nextCommands(id: string, queueFlags: string): string[] {
+  return [`  Follow:  vpcq status --watch${queueFlags} ${id}`, `  Cancel:  vpcq cancel${queueFlags} ${id}`];
+}
+
+/** Shows a run until it ends or is interrupted, sums it up, and gives the exit status. */
+export async function follow(following: Following): Promise<number> {
+  const { backend, progress, flags } = following;
+  const { interrupted, sent } = await untilEnded(following);
+  if (progress.open.size > 0) {
+    warn(['', ...leavingWords(following, sent)].join('\n'));
+    return interrupted ?? 1;
+  }
+  const items = progress.items.filter(hasArrived);
+  const queueFlags = backend.kind === 'deployed' ? queueFlagsOf(flags) : undefined;
+  const summary = summaryOf(items, { simulated: backend.kind === 'simulated', queueFlags });
+  (flags.json ? warn : print)(summary.join('\n'));
+  return interrupted ?? (items.every(({ document }) => document.state === 'succeeded') ? 0 : 1);
+}

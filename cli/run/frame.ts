@@ -1,0 +1,79 @@
+import { colors, duration } from '../terminal.ts';
+import type { ArrivedItem, Item, Progress } from './progress.ts';
+import { activityOf, columnWidth, outcomeOf, painted } from './wording.ts';
+
+const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const MARKS: Partial<Record<string, string>> = { succeeded: '✓', failed: '✗' };
+const MAX_OPEN_ROWS = 16;
+const BAR_WIDTH = 20;
+/** What the last column needs to say `failed: permission_denied`, or whom a request waits for. */
+const DETAIL_WIDTH = 36;
+const MIN_DETAIL_WIDTH = 18;
+
+function fitted(text: string, width: number): string {
+  return text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
+}
+
+/** The lines of the live view, none wider than the screen. */
+export class Frame {
+  readonly #progress: Progress;
+  readonly #start: number;
+  readonly #labelWidth: number;
+  readonly #subjectWidth: number;
+  #drawn = 0;
+
+  constructor(progress: Progress, start: number) {
+    this.#progress = progress;
+    this.#start = start;
+    this.#labelWidth = columnWidth(progress.items, 'label', 40);
+    this.#subjectWidth = columnWidth(progress.items, 'subject', 60);
+  }
+
+  endedLine(item: ArrivedItem, columns: number): string {
+    const { state } = item.document;
+    return this.#line(painted(state, MARKS[state] ?? '-'), item, outcomeOf(item.document), columns);
+  }
+
+  /** What runs, then what is held up, then the rest of the line as far as it fits, then the totals. */
+  openLines(now: number, { columns, rows }: { columns: number; rows: number }): string[] {
+    const open = [...this.#progress.open];
+    const running = open.filter(({ document }) => document?.state === 'running');
+    const queued = open.filter(({ document }) => document?.state !== 'running');
+    const isHeldUp = ({ document }: Item): boolean => document?.waiting?.reason === 'retry';
+    const ordered = [...running, ...queued.filter(isHeldUp), ...queued.filter((item) => !isHeldUp(item))];
+    const shown = ordered.slice(0, Math.max(0, Math.min(MAX_OPEN_ROWS, rows - 5)));
+
+    const spinner = colors.cyan(SPINNER.charAt(this.#drawn++ % SPINNER.length));
+    const lines = shown.map((item) => {
+      const since = item.document?.state === 'running' ? item.document.startedAt : undefined;
+      return since
+        ? this.#line(spinner, item, `${duration(now - since.getTime())} ${activityOf(item)}`, columns)
+        : this.#line(colors.dim('·'), item, activityOf(item), columns);
+    });
+    if (open.length > shown.length) lines.push(colors.dim(`  and ${open.length - shown.length} more`));
+    return [...lines, '', this.#totals(running.length, queued.length, now, columns)];
+  }
+
+  #totals(running: number, waiting: number, now: number, columns: number): string {
+    const { size, items } = this.#progress;
+    const done = size - running - waiting;
+    const failed = items.filter(({ document }) => document?.state === 'failed').length;
+    const text =
+      `${done}/${size} done${failed > 0 ? ` (${failed} failed)` : ''}, ` +
+      `${running} running, ${waiting} waiting, ${duration(now - this.#start)}`;
+    if (text.length + BAR_WIDTH + 2 > columns) return fitted(text, columns);
+    const filled = Math.floor((BAR_WIDTH * done) / Math.max(1, size));
+    return `${colors.green('█'.repeat(filled))}${colors.dim('░'.repeat(BAR_WIDTH - filled))}  ${text}`;
+  }
+
+  /** As the screen narrows, the subject gives way first, and then the id. */
+  #line(mark: string, { label, subject }: Item, detail: string, columns: number): string {
+    const room = columns - 4;
+    const labelWidth = Math.max(8, Math.min(this.#labelWidth, room - MIN_DETAIL_WIDTH));
+    const subjectWidth = Math.min(this.#subjectWidth, room - labelWidth - DETAIL_WIDTH - 2);
+    const hasSubject = subjectWidth >= Math.min(this.#subjectWidth, 20);
+    const cell = (text: string, width: number): string => `${fitted(text, width).padEnd(width)}  `;
+    const left = cell(label, labelWidth) + (hasSubject ? cell(subject, subjectWidth) : '');
+    return `${mark} ${left}${colors.dim(fitted(detail, columns - 2 - left.length))}`;
+  }
+}

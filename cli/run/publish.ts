@@ -1,0 +1,38 @@
+import type { Client } from '../../shared/client/client.ts';
+import type { Request } from '../../shared/request/types.ts';
+import { CommandFailure, messageOf } from '../errors.ts';
+
+/** One publish call's worth, so that no message runs out of time behind thousands of others. */
+const BATCH = 1000;
+
+export interface Outgoing {
+  /** With the run's prefix. */
+  id: string;
+  line?: number;
+  request: Request;
+}
+
+/** Publishes in order, until done or aborted, and gives how many were sent. */
+export async function publishAll(
+  client: Client,
+  run: string,
+  entries: Outgoing[],
+  signal?: AbortSignal,
+): Promise<number> {
+  let sent = 0;
+  while (sent < entries.length && !signal?.aborted) {
+    const batch = entries.slice(sent, sent + BATCH);
+    const outcomes = await Promise.allSettled(
+      batch.map(({ id, request }) => client.submit({ id, ...request })),
+    );
+    sent += outcomes.filter(({ status }) => status === 'fulfilled').length;
+    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+    if (failure && sent === 0) throw failure.reason;
+    if (failure) {
+      throw new CommandFailure(
+        `${messageOf(failure.reason)} ${sent} of ${entries.length} requests were sent, and go on as ${run}.`,
+      );
+    }
+  }
+  return sent;
+}

@@ -1,0 +1,120 @@
+import type { ErrorCode, Warning } from '../../shared/request/result.ts';
+import { shortName } from '../../shared/request/paths.ts';
+import { colors, counted, duration, indented, safe } from '../terminal.ts';
+import { withoutRun } from './ids.ts';
+import type { ArrivedItem } from './progress.ts';
+import { tally } from './wording.ts';
+
+const MAX_GROUPS = 20;
+const MAX_NAMED = 3;
+
+/** Sending these again as they are can succeed, once their cause is gone. */
+const RETRYABLE: ErrorCode[] = ['not_found', 'permission_denied', 'quota_exceeded', 'timed_out', 'rejected'];
+
+export interface SummaryOptions {
+  simulated?: boolean;
+  /** Set if the queue outlives the command: the flags that name it, with a leading space. */
+  queueFlags?: string;
+}
+
+interface Group extends Warning {
+  items: ArrivedItem[];
+}
+
+/** Requests that share a message are listed together. */
+function grouped(items: ArrivedItem[], notesOf: (item: ArrivedItem) => Warning[]): Group[] {
+  const groups = new Map<string, Group>();
+  for (const item of items) {
+    for (const { code, message } of notesOf(item)) {
+      const group = groups.get(message) ?? { code, message, items: [] };
+      group.items.push(item);
+      groups.set(message, group);
+    }
+  }
+  return [...groups.values()];
+}
+
+function warningsOf({ document }: ArrivedItem): Warning[] {
+  if (document.warnings.length > 0 || document.state !== 'succeeded') return document.warnings;
+  return document.resources.flatMap((resource) => {
+    if (resource.kind !== 'peering' || resource.state !== 'INACTIVE') return [];
+    const [network, peer] = [shortName(resource.network), shortName(resource.peerNetwork)];
+    return [
+      { code: 'INACTIVE', message: `It carries no traffic until ${peer} is peered with ${network} too.` },
+    ];
+  });
+}
+
+/** A half that was INACTIVE when it was made is no concern if the run went on to make the other. */
+function withoutCompletedHalves(items: ArrivedItem[]): ArrivedItem[] {
+  const halvesOf = ({ document }: ArrivedItem) =>
+    document.resources.filter((resource) => resource.kind === 'peering');
+  const active = new Set(
+    items
+      .flatMap(halvesOf)
+      .flatMap((half) => (half.state === 'ACTIVE' ? `${half.peerNetwork} ${half.network}` : [])),
+  );
+  return items.filter(
+    (item) =>
+      !halvesOf(item).some(
+        (half) => half.state === 'INACTIVE' && active.has(`${half.network} ${half.peerNetwork}`),
+      ),
+  );
+}
+
+function section(mark: string, groups: Group[], noun: string): string[] {
+  const lines = groups
+    .slice(0, MAX_GROUPS)
+    .flatMap(({ code, message, items }) => [
+      '',
+      ...items
+        .slice(0, MAX_NAMED)
+        .map(
+          ({ label, subject, source }) =>
+            `${mark} ${colors.bold(label)}: ${subject}${source ? ` (${source})` : ''}`,
+        ),
+      ...(items.length > MAX_NAMED ? [`${mark} and ${items.length - MAX_NAMED} more`] : []),
+      indented(safe(`${code}: ${withoutRun(message)}`), 4),
+    ]);
+  const hidden = new Set(groups.slice(MAX_GROUPS).flatMap(({ items }) => items)).size;
+  if (hidden === 0) return lines;
+  return [...lines, '', `${mark} ${counted(hidden, `more ${noun}`)}: --json and --report give them all.`];
+}
+
+function elapsedMs(items: ArrivedItem[]): number {
+  let [first, last] = [Infinity, 0];
+  for (const { document } of items) {
+    first = Math.min(first, document.publishedAt.getTime());
+    last = Math.max(last, (document.finishedAt ?? document.publishedAt).getTime());
+  }
+  return last - first;
+}
+
+/** The close of a run: each warning and failure, the totals, and what to do next. */
+export function summaryOf(items: ArrivedItem[], { simulated, queueFlags }: SummaryOptions): string[] {
+  const failures = grouped(items, ({ document: { error } }) => (error ? [error] : []));
+  // Causes before their consequences.
+  failures.sort((a, b) => Number(a.code === 'dependency_failed') - Number(b.code === 'dependency_failed'));
+  const documents = items.map(({ document }) => document);
+  const unsuccessful = documents.filter(({ state }) => state !== 'succeeded').length;
+  const verdict =
+    unsuccessful === 0
+      ? colors.green('Done:')
+      : colors.red(`${unsuccessful} of ${counted(items.length, 'request')} did not succeed:`);
+  const time = `${duration(elapsedMs(items))}${simulated ? ' of simulated time' : ''}`;
+
+  const lines = [
+    ...section(colors.yellow('!'), grouped(withoutCompletedHalves(items), warningsOf), 'warning'),
+    ...section(colors.red('✗'), failures, 'failure'),
+    '',
+    `${colors.bold(verdict)} ${tally(documents)}, in ${time}.`,
+  ];
+  if (failures.length > 0 && items.some(({ source }) => source)) {
+    lines.push(indented('Put the cause right and run this again. What is already true is left alone.', 0));
+  }
+  const retryable = documents.find(({ error }) => error && RETRYABLE.includes(error.code));
+  if (retryable && queueFlags !== undefined) {
+    lines.push(`To send one request again: vpcq retry${queueFlags} ${safe(retryable.id)}`);
+  }
+  return lines;
+}

@@ -1,0 +1,61 @@
+import { hasEnded, resultOf, type RequestDocument } from '../../shared/engine/documents.ts';
+import type { Clock } from '../../shared/engine/ports/index.ts';
+import { duration, isTerminal, print, printJson, warn } from '../terminal.ts';
+import type { ArrivedItem, Progress } from './progress.ts';
+import { activityOf, columnWidth, outcomeOf, painted } from './wording.ts';
+
+/** Shows a run while it goes on. */
+export interface View {
+  changed(item: ArrivedItem, before?: RequestDocument): void;
+  /** A line for standard error. */
+  note(text: string): void;
+  close(): void;
+}
+
+export async function openView(progress: Progress, clock: Clock, json = false): Promise<View> {
+  if (json) return jsonView();
+  if (!isTerminal(process.stdout)) return plainView(progress, clock);
+  return (await import('./live-view.ts')).liveView(progress, clock);
+}
+
+function jsonView(): View {
+  return {
+    changed({ document }) {
+      const result = resultOf(document);
+      if (result) printJson(result);
+    },
+    note: warn,
+    close: () => undefined,
+  };
+}
+
+/** For logs: a line when a request starts, is held up for a new reason, or ends. */
+function plainView(progress: Progress, clock: Clock): View {
+  const start = clock.now();
+  const labelWidth = columnWidth(progress.items, 'label', 40);
+  const subjectWidth = columnWidth(progress.items, 'subject', 60);
+  const lastPause = new Map<string, string>();
+
+  function newsOf(item: ArrivedItem, before?: RequestDocument): string | undefined {
+    const { document } = item;
+    if (hasEnded(document)) return painted(document.state, outcomeOf(document));
+    const { waiting } = document;
+    if (waiting?.reason === 'retry' || waiting?.reason === 'settle') {
+      const isNew = lastPause.get(item.id) !== waiting.message;
+      lastPause.set(item.id, waiting.message);
+      return isNew ? activityOf(item) : undefined;
+    }
+    return document.startedAt && !before?.startedAt ? 'started' : undefined;
+  }
+
+  return {
+    changed(item, before) {
+      const news = newsOf(item, before);
+      if (news === undefined) return;
+      const time = duration(clock.now() - start).padStart(6);
+      print(`${time}  ${item.label.padEnd(labelWidth)}  ${item.subject.padEnd(subjectWidth)}  ${news}`);
+    },
+    note: warn,
+    close: () => undefined,
+  };
+}
