@@ -1,0 +1,23 @@
+import type { RequestDocument } from '../../shared/engine/documents.ts';
+import { nameOf, networkOfLock, projectOf, shortName } from '../../shared/request/paths.ts';
+
+/** Names a network or a route. */
+export type Namer = (path: string) => string;
+
+/** The project that the whole run is in, if there is one. Names then go without it. */
+export function homeOf(requests: RequestDocument[]): string | undefined {
+  const [home, another] = new Set(requests.flatMap(({ locks }) => locks.map(networkOfLock).map(projectOf)));
+  return another === undefined ? home : undefined;
+}
+
+export function namerFor(home: string | undefined): Namer {
+  return (path) => (projectOf(path) === home ? nameOf(path) : shortName(path));
+}
+
+export function figure(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function clipped(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
