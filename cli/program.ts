@@ -117,7 +117,7 @@ export function createProgram(onExit: (status: number) => void): Command {
   runs(
     withJson(
       onAnyBackend(command('export', "print a project's peerings and routes as a manifest")),
-      'each request',
+      'the manifest',
     ),
     async () => (await import('./commands/export.ts')).exportManifest,
     'export --project acme > network.yaml',

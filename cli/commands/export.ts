@@ -1,0 +1,24 @@
+import { withBackend } from '../backend.ts';
+import { UsageError } from '../errors.ts';
+import { exportProject } from '../export/manifest.ts';
+import { asYaml } from '../export/yaml.ts';
+import { defaultProject, type BackendFlags } from '../flags.ts';
+import { patientReads } from '../live-reads.ts';
+import { errorColors, print, printJson, safe, warn } from '../terminal.ts';
+
+export async function exportManifest(flags: BackendFlags): Promise<number> {
+  const project = defaultProject(flags);
+  if (project === undefined) {
+    throw new UsageError('Name the project to export with --project or GOOGLE_CLOUD_PROJECT.');
+  }
+  const { manifest, leftOut } = await withBackend(flags, {}, async (backend) => {
+    backend.simulator?.addProject(project);
+    return exportProject(patientReads(await backend.compute(), backend.clock), project);
+  });
+
+  if (flags.simulate) warn(errorColors.dim('Simulated: a new project, which holds nothing.'));
+  for (const sentence of leftOut) warn(`${errorColors.yellow('warning:')} ${safe(sentence)}`);
+  if (flags.json) printJson(manifest);
+  else print(asYaml(manifest));
+  return 0;
+}

@@ -1,0 +1,97 @@
+import type { LiveNetwork, LivePeering, LiveRoute } from '../../shared/engine/ports/compute.ts';
+import { isStatic, optionsOf, peerOf, routeContent } from '../../shared/engine/steps/index.ts';
+import { parseRequest } from '../../shared/request/parse.ts';
+import { nameOf, pathOfLink, projectOf, shortName } from '../../shared/request/paths.ts';
+import type { Action, NetworkPath } from '../../shared/request/types.ts';
+import { needed, type LiveReads } from '../live-reads.ts';
+import { areMirrored } from '../plan/connection.ts';
+
+type Entry = { name: string; network: string } & Record<string, unknown>;
+
+export interface ExportedManifest {
+  project: string;
+  peerings?: Entry[];
+  routes?: Entry[];
+}
+
+const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+export interface Export {
+  manifest: ExportedManifest;
+  /** A sentence for each resource that no request can describe. */
+  leftOut: string[];
+}
+
+export async function exportProject(compute: LiveReads, project: string): Promise<Export> {
+  const [networkList, routeList] = await Promise.all([
+    compute.listNetworks(project),
+    compute.listRoutes(project),
+  ]);
+  const networks = needed(`list the networks of ${project}`, networkList);
+  const routes = needed(`list the routes of ${project}`, routeList);
+  // Links spell a project number as its id.
+  const id = networks[0] ? projectOf(pathOfLink(networks[0].selfLink)) : project;
+  return manifestOf(id, networks, routes);
+}
+
+export function manifestOf(project: string, networks: LiveNetwork[], routes: LiveRoute[]): Export {
+  const leftOut: string[] = [];
+  const listOf = (action: Action, entries: Entry[]): Entry[] | undefined => {
+    const valid = entries.filter((entry) => {
+      const parsed = parseRequest({ action, ...entry }, { project });
+      if (!parsed.ok) {
+        const problems = parsed.problems.map(({ message }) => message).join(' ');
+        leftOut.push(
+          `Left out ${entry.name} on ${entry.network}, which a manifest cannot describe: ${problems}`,
+        );
+      }
+      return parsed.ok;
+    });
+    valid.sort((a, b) => byName(a.network, b.network) || byName(a.name, b.name));
+    return valid.length > 0 ? valid : undefined;
+  };
+  const manifest = {
+    project,
+    peerings: listOf('peering.create', peeringEntries(project, networks)),
+    routes: listOf('route.create', routes.filter(isStatic).map(routeEntry)),
+  };
+  return { manifest, leftOut };
+}
+
+/** Every option is written, since one that is left out would let a later change to it go unnoticed. */
+function peeringEntries(project: string, networks: LiveNetwork[]): Entry[] {
+  const sides = new Map<NetworkPath, Map<NetworkPath, LivePeering>>();
+  for (const { selfLink, peerings = [] } of networks) {
+    sides.set(pathOfLink(selfLink), new Map(peerings.map((side) => [peerOf(side), side])));
+  }
+  // A pair is written as the network with more peers sees it, so that a hub's peerings stand together.
+  const leads = (one: NetworkPath, other: NetworkPath): boolean =>
+    ((sides.get(other)?.size ?? 0) - (sides.get(one)?.size ?? 0) || (one < other ? -1 : 1)) < 0;
+
+  return [...sides].flatMap(([network, own]) =>
+    [...own].flatMap(([peer, side]) => {
+      const opposite = sides.get(peer)?.get(network);
+      const isPair = opposite !== undefined && areMirrored(side, opposite);
+      if (isPair && !leads(network, peer)) return [];
+      return {
+        network: nameOf(network),
+        peerNetwork: projectOf(peer) === project ? nameOf(peer) : shortName(peer),
+        name: side.name,
+        ...(isPair && { peerName: opposite.name, bothSides: true }),
+        ...optionsOf(side),
+      };
+    }),
+  );
+}
+
+function routeEntry(route: LiveRoute): Entry {
+  const { name, network, tags, description, ...rest } = routeContent(route);
+  return {
+    name,
+    network: nameOf(network),
+    ...rest,
+    ...(rest.nextHopGateway && { nextHopGateway: nameOf(rest.nextHopGateway) }),
+    ...(tags.length > 0 && { tags }),
+    ...(description && { description }),
+  };
+}

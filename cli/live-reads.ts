@@ -1,0 +1,48 @@
+import { isSetback, meaningOf } from '../shared/engine/compute-errors.ts';
+import type { Answer, Inventory } from '../shared/engine/ports/compute.ts';
+import type { Clock } from '../shared/engine/ports/index.ts';
+import { shortName } from '../shared/request/paths.ts';
+import { CommandFailure } from './errors.ts';
+
+/** All that the read-only commands can do to Compute. */
+export type LiveReads = Pick<
+  Inventory,
+  'getNetwork' | 'getRoute' | 'listRoutes' | 'listNetworks' | 'listSubnets' | 'projectLink'
+>;
+
+const RETRY_DELAYS_MS = [250, 1000, 3000];
+
+/**
+ * Reads whose every answer is final. Trouble that may pass is tried again. If it lasts, or there are no
+ * credentials, the command ends: that says nothing about what was asked for.
+ */
+export function patientReads(compute: LiveReads, clock: Clock): LiveReads {
+  async function read<T>(attempt: string, ask: () => Promise<Answer<T>>): Promise<Answer<T>> {
+    for (let tries = 0; ; tries++) {
+      const answer = await ask();
+      if (answer.ok) return answer;
+      if (answer.error.status === 401) throw new CommandFailure(answer.error.message);
+      if (!isSetback(meaningOf(answer.error))) return answer;
+      const delayMs = RETRY_DELAYS_MS[tries];
+      if (delayMs === undefined) throw new CommandFailure(`Could not ${attempt}: ${answer.error.message}`);
+      await clock.sleep(delayMs);
+    }
+  }
+
+  return {
+    getNetwork: (path, options) =>
+      read(`read network ${shortName(path)}`, () => compute.getNetwork(path, options)),
+    getRoute: (path, options) => read(`read route ${shortName(path)}`, () => compute.getRoute(path, options)),
+    listRoutes: (project, network, options) =>
+      read(`list the routes of ${project}`, () => compute.listRoutes(project, network, options)),
+    listNetworks: (project) => read(`list the networks of ${project}`, () => compute.listNetworks(project)),
+    listSubnets: (project) => read(`list the subnets of ${project}`, () => compute.listSubnets(project)),
+    projectLink: (project) => read(`look up project ${project}`, () => compute.projectLink(project)),
+  };
+}
+
+/** The value of a read that the command cannot do without. */
+export function needed<T>(attempt: string, answer: Answer<T>): T {
+  if (answer.ok) return answer.value;
+  throw new CommandFailure(`Could not ${attempt}: ${answer.error.message}`);
+}

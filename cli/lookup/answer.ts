@@ -1,0 +1,68 @@
+import type { LiveRoute } from '../../shared/engine/ports/compute.ts';
+import { routeContent } from '../../shared/engine/steps/index.ts';
+import { nameOf } from '../../shared/request/paths.ts';
+import type { Warning } from '../../shared/request/result.ts';
+import type { NetworkPath } from '../../shared/request/types.ts';
+import { isSubnetRoute, selectRoutes } from './select.ts';
+
+export interface ShownRoute {
+  name: string;
+  destRange: string;
+  priority: number;
+  tags: string[];
+  /** In words, such as "address 10.0.0.5". */
+  nextHop: string;
+  warnings: Warning[];
+}
+
+export interface LookupAnswer {
+  network: NetworkPath;
+  address: string;
+  tags: string[];
+  winners: ShownRoute[];
+  losers: (ShownRoute & { reason: string })[];
+  /** The kinds of route that Compute does not list, and that may win instead. */
+  unseen: string[];
+}
+
+const UNSEEN = [
+  'policy-based routes',
+  'dynamic routes from Cloud Router',
+  'custom routes imported from peers or a hub',
+  "Google's special paths",
+];
+
+function nextHopInWords(route: LiveRoute): string {
+  const { nextHopIlb, nextHopVpnTunnel, nextHopInstance, nextHopGateway, nextHopIp } = routeContent(route);
+  if (route.nextHopPeering) return `peering ${route.nextHopPeering}`;
+  if (route.nextHopHub) return `hub ${nameOf(route.nextHopHub)}`;
+  if (isSubnetRoute(route)) return 'local subnet';
+  if (nextHopIlb) return `load balancer ${nameOf(nextHopIlb)}`;
+  if (nextHopVpnTunnel) return `VPN tunnel ${nameOf(nextHopVpnTunnel)}`;
+  if (nextHopInstance) return `instance ${nameOf(nextHopInstance)}`;
+  if (nextHopGateway) return 'internet gateway';
+  return nextHopIp ? `address ${nextHopIp}` : 'another kind';
+}
+
+function shown(route: LiveRoute): ShownRoute {
+  const { name, destRange, priority, tags } = routeContent(route);
+  const warnings = (route.warnings ?? []).map(({ code, message }) => ({ code, message }));
+  return { name, destRange, priority, tags, nextHop: nextHopInWords(route), warnings };
+}
+
+export function lookUp(
+  network: NetworkPath,
+  routes: LiveRoute[],
+  address: string,
+  tags: string[],
+): LookupAnswer {
+  const { winners, losers } = selectRoutes(routes, address, tags);
+  return {
+    network,
+    address,
+    tags,
+    winners: winners.map(shown),
+    losers: losers.map(({ route, reason }) => ({ ...shown(route), reason })),
+    unseen: UNSEEN,
+  };
+}

@@ -1,0 +1,84 @@
+import type { CallOptions, LiveRoute, Write } from '../../shared/engine/ports/compute.ts';
+import { isStatic, labelOf, peerOf, routeContent } from '../../shared/engine/steps/index.ts';
+import { projectOf, routePath, shortName } from '../../shared/request/paths.ts';
+import type { Failure } from '../../shared/request/result.ts';
+import type { NetworkPath } from '../../shared/request/types.ts';
+import { peeringsOf, sideTowards } from './connection.ts';
+import { addSide, askToRemoveSide, removeSide, sideFields, updateSide } from './predict-peering.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Fields } from './types.ts';
+
+/** The resource on either side of a write, or why Compute would refuse it. */
+export type Prediction = { ok: true; before?: Fields; after?: Fields } | { ok: false; error: Failure };
+
+type RouteWrite = Extract<Write, { method: 'insertRoute' | 'deleteRoute' }>;
+
+/** Carries out a write on the snapshot alone. */
+export async function predict(snapshot: Snapshot, write: Write, options: CallOptions): Promise<Prediction> {
+  const referred = write.method === 'addPeering' ? write.peer : write.network;
+  if (await isMissing(snapshot, referred, options)) {
+    const message = `Network ${shortName(referred)} was not found. Check the name and its project.`;
+    return { ok: false, error: { code: 'not_found', message } };
+  }
+  const isRoute = write.method === 'insertRoute' || write.method === 'deleteRoute';
+  return isRoute ? predictRoute(snapshot, write, options) : predictPeering(snapshot, write);
+}
+
+/** The change itself does not read this network, so one that may not be read is taken to exist. */
+async function isMissing(snapshot: Snapshot, network: NetworkPath, options: CallOptions): Promise<boolean> {
+  const answer = await snapshot.getNetwork(network, options);
+  return !answer.ok && answer.error.status === 404;
+}
+
+function rejected(write: Write, reason: string): Prediction {
+  return {
+    ok: false,
+    error: { code: 'rejected', message: `Compute would not ${labelOf(write)}: ${reason}.` },
+  };
+}
+
+function routeFields(route: LiveRoute): Fields {
+  const { name, network, ...fields } = routeContent(route);
+  return fields;
+}
+
+async function predictRoute(
+  snapshot: Snapshot,
+  write: RouteWrite,
+  options: CallOptions,
+): Promise<Prediction> {
+  const path = routePath(projectOf(write.network), write.name);
+  if (write.method === 'insertRoute') {
+    const route = { ...write.route, selfLink: path };
+    snapshot.predictRoute(path, route);
+    return { ok: true, after: routeFields(route) };
+  }
+  const route = await snapshot.getRoute(path, options);
+  if (!route.ok) throw new Error(`The step "${labelOf(write)}" names a route that was not read.`);
+  if (!isStatic(route.value))
+    return rejected(write, 'it belongs to a subnet or a peering, and goes with that');
+  snapshot.predictRoute(path, undefined);
+  return { ok: true, before: routeFields(route.value) };
+}
+
+async function predictPeering(snapshot: Snapshot, write: Exclude<Write, RouteWrite>): Promise<Prediction> {
+  const peerings = (await peeringsOf(snapshot, write.network)) ?? [];
+  const find = (): (typeof peerings)[number] | undefined =>
+    peerings.findLast(({ name }) => name === write.name);
+  const side = find();
+  const before = side && sideFields(side);
+
+  let refusal: string | undefined;
+  if (write.method === 'addPeering') {
+    refusal = addSide(write, peerings, await sideTowards(snapshot, write.peer, write.network));
+  } else {
+    if (!side) throw new Error(`The step "${labelOf(write)}" names a peering that was not read.`);
+    const opposite = await sideTowards(snapshot, peerOf(side), write.network);
+    if (write.method === 'updatePeering') refusal = updateSide(write, side, opposite);
+    else if (write.method === 'removePeering') refusal = removeSide(side, peerings, opposite);
+    else refusal = askToRemoveSide(side, opposite);
+  }
+  if (refusal !== undefined) return rejected(write, refusal);
+  const after = find();
+  return { ok: true, before, after: after && sideFields(after) };
+}

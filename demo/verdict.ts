@@ -1,0 +1,29 @@
+import type { Write } from '../shared/engine/ports/compute.ts';
+import { labelOf } from '../shared/engine/steps/index.ts';
+import { projectOf, routePath } from '../shared/request/paths.ts';
+import type { Simulator } from '../simulator/index.ts';
+import type { QueuedRun } from './queued.ts';
+
+/** Whether the simulator itself shows what a write was for, whatever the queue says. */
+export function isInPlace({ method, network, name }: Write, simulator: Simulator): boolean {
+  if (method === 'insertRoute') return simulator.route(routePath(projectOf(network), name)) !== undefined;
+  return simulator.peering(network, name)?.state === 'ACTIVE';
+}
+
+/** Everything that keeps the queue's run from being clean. */
+export function faultsOf(
+  { requests, heldLocks }: QueuedRun,
+  writes: Write[],
+  simulator: Simulator,
+): string[] {
+  return [
+    ...requests
+      .filter(({ state }) => state !== 'succeeded')
+      .map(({ id, state, error }) => `Request ${id} is ${state}. ${error?.message ?? ''}`.trim()),
+    ...writes
+      .filter((write) => !isInPlace(write, simulator))
+      .map((write) => `Not in place: ${labelOf(write)}.`),
+    ...(simulator.busyRefusals > 0 ? [`Calls refused as busy: ${simulator.busyRefusals}.`] : []),
+    ...(heldLocks > 0 ? [`Locks still held: ${heldLocks}.`] : []),
+  ];
+}
