@@ -31,6 +31,8 @@ export const PEERING_SHAPE = {
   ...pick('exchangeSubnetRoutes', 'autoCreateRoutes'),
 };
 
+export const PEERING_DELETE_SHAPE = { ...PEERING_SHAPE, ...pick('stage') };
+
 export const ROUTE_SHAPE = {
   ...COMMON_SHAPE,
   name: ROUTE_NAME,
@@ -54,7 +56,7 @@ const BY_NAME_OR_PEER = [['name'], ['peerNetwork']] as const;
 export const DEFINITIONS: Record<Action, Definition> = {
   'peering.create': { shape: PEERING_SHAPE, required: ['network', 'peerNetwork'] },
   'peering.update': { shape: PEERING_SHAPE, required: ['network'], either: BY_NAME_OR_PEER },
-  'peering.delete': { shape: PEERING_SHAPE, required: ['network'], either: BY_NAME_OR_PEER },
+  'peering.delete': { shape: PEERING_DELETE_SHAPE, required: ['network'], either: BY_NAME_OR_PEER },
   'route.create': {
     shape: ROUTE_SHAPE,
     required: ['name', 'network', 'destRange'],

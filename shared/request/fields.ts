@@ -86,6 +86,7 @@ export const FIELDS = {
   updateStrategy: oneOf(['INDEPENDENT', 'CONSENSUS'], { UNSPECIFIED: 'INDEPENDENT' }).describe(
     'With CONSENSUS, a change or a removal needs both sides to ask.',
   ),
+  stage: oneOf(['ASK', 'REMOVE']).describe('Only this stage of removing a CONSENSUS peering.'),
   exchangeSubnetRoutes: subnetRoutes.describe('Always true.'),
   autoCreateRoutes: subnetRoutes.describe('Always true.'),
 

@@ -63,7 +63,12 @@ type PeeringNamed = { name: string } | { peerNetwork: string };
 
 export type PeeringCreateInput = PeeringInput & { action: 'peering.create'; peerNetwork: string };
 export type PeeringUpdateInput = PeeringInput & PeeringNamed & { action: 'peering.update' };
-export type PeeringDeleteInput = PeeringInput & PeeringNamed & { action: 'peering.delete' };
+export type PeeringDeleteInput = PeeringInput &
+  PeeringNamed & {
+    action: 'peering.delete';
+    /** Only this stage of removing a CONSENSUS peering. */
+    stage?: 'ASK' | 'REMOVE';
+  };
 
 /** Takes exactly one next hop. */
 export type RouteCreateInput = RouteInput & {

@@ -1,9 +1,16 @@
-import { ACTIONS, CANCEL_SHAPE, DEFINITIONS, PEERING_SHAPE, ROUTE_SHAPE, readAction } from './actions.ts';
+import {
+  ACTIONS,
+  CANCEL_SHAPE,
+  DEFINITIONS,
+  PEERING_DELETE_SHAPE,
+  ROUTE_SHAPE,
+  readAction,
+} from './actions.ts';
 import { Draft, withoutUndefined, type Defaults } from './draft.ts';
 import { FIELDS } from './fields.ts';
 import { readJson } from './json.ts';
 import { keyProblems, readKeys, type Keys } from './keys.ts';
-import { MAX_DEPTH, MAX_MESSAGE_BYTES } from './limits.ts';
+import { MAX_DEPTH, MAX_MESSAGE_BYTES, MAX_PROBLEMS } from './limits.ts';
 import { listed, quote } from './quote.ts';
 import { readPeering } from './read-peering.ts';
 import { readRouteCreate, readRouteDelete } from './read-route.ts';
@@ -15,8 +22,6 @@ import { soundLabels } from './values.ts';
 
 export type { Defaults };
 
-/** A result must fit in a document and a message, however many faults the request has. */
-const MAX_PROBLEMS = 50;
 /** A message that is too large is still searched for its id, up to this size. */
 const MAX_SEARCHED_BYTES = 1024 * 1024;
 
@@ -57,7 +62,7 @@ function readValues(
     case 'peering.create':
     case 'peering.update':
     case 'peering.delete':
-      return readPeering(action, new Draft(PEERING_SHAPE, given, defaults, problems));
+      return readPeering(action, new Draft(PEERING_DELETE_SHAPE, given, defaults, problems));
     case 'route.create':
       return readRouteCreate(new Draft(ROUTE_SHAPE, given, defaults, problems));
     case 'route.delete':
@@ -76,16 +81,13 @@ function readValues(
 function refusal(value: unknown, problems: Problem[]): Parsed {
   const { given, repeated } = readKeys(isRecord(value) ? value : {});
   for (const { field = '' } of repeated) given.delete(field);
-  const more = problems.length - MAX_PROBLEMS;
+  const more = problems.length > MAX_PROBLEMS ? [{ message: 'There are more problems.' }] : [];
   return withoutUndefined({
     ok: false,
     id: FIELDS.id.safeParse(given.get('id')).data,
     action: readAction(given.get('action')),
     labels: soundLabels(given.get('labels')),
-    problems:
-      more > 1
-        ? [...problems.slice(0, MAX_PROBLEMS), { message: `There are ${more} more problems.` }]
-        : problems,
+    problems: [...problems.slice(0, MAX_PROBLEMS), ...more],
   });
 }
 

@@ -1,4 +1,4 @@
-import { PEERING_OPTIONS, type PEERING_SHAPE } from './actions.ts';
+import { PEERING_OPTIONS, type PEERING_DELETE_SHAPE } from './actions.ts';
 import type { Draft } from './draft.ts';
 import { shortName } from './paths.ts';
 import { NETWORK } from './references.ts';
@@ -11,7 +11,7 @@ export function optionsOf(source: PeeringOptions): PeeringOptions {
 
 export function readPeering(
   action: PeeringRequest['action'],
-  draft: Draft<typeof PEERING_SHAPE>,
+  draft: Draft<typeof PEERING_DELETE_SHAPE>,
 ): PeeringRequest | undefined {
   const { values } = draft;
   const { name, bothSides = false } = values;
@@ -33,7 +33,7 @@ export function readPeering(
   const peerName = bothSides ? values.peerName : undefined;
   const side = { network, peerNetwork, name, peerName, bothSides };
   const rest = { strict: values.strict || undefined, ...draft.common() };
-  if (action === 'peering.delete') return { action, ...side, ...rest };
+  if (action === 'peering.delete') return { action, ...side, stage: values.stage, ...rest };
   if (action === 'peering.update') return { action, ...side, ...optionsOf(values), ...rest };
   if (peerNetwork === undefined) return undefined;
   return { action, ...side, peerNetwork, ...optionsOf(values), ...rest };

@@ -51,6 +51,8 @@ export interface PeeringUpdate extends PeeringFields, PeeringOptions {
 
 export interface PeeringDelete extends PeeringFields {
   action: 'peering.delete';
+  /** Only this stage of removing a CONSENSUS peering. */
+  stage?: 'ASK' | 'REMOVE';
 }
 
 /** At most one is set. Resources are paths that start with `projects/`; addresses are in RFC 5952 form. */

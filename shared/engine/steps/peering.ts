@@ -2,7 +2,7 @@ import { peeringName, uniquePeeringName } from '../../request/derived-names.ts';
 import { footprint, sideKeys } from '../../request/footprint.ts';
 import { nameOf, shortName } from '../../request/paths.ts';
 import type { Resource, Warning } from '../../request/result.ts';
-import type { NetworkPath, PeeringRequest } from '../../request/types.ts';
+import type { NetworkPath, PeeringDelete, PeeringRequest } from '../../request/types.ts';
 import type { LivePeering, Write } from '../ports/compute.ts';
 import { changedOptions, optionsOf, peerOf, sidesOf, type Side } from './peering-sides.ts';
 import { fail, type Live, type Outlook, type Progress, type Step } from './step.ts';
@@ -97,7 +97,11 @@ function deleteStatusOf(peering: LivePeering): string | undefined {
   return peering.connectionStatus?.consensusState?.deleteStatus;
 }
 
-function removals({ peerNetwork }: PeeringRequest, sides: Side[]): Write[] {
+function hasAsked(peering: LivePeering): boolean {
+  return ['LOCAL_DELETE_REQUESTED', 'DELETE_ACKNOWLEDGED'].includes(deleteStatusOf(peering) ?? '');
+}
+
+function removals({ peerNetwork, stage }: PeeringDelete, sides: Side[]): Write[] {
   const asks: Write[] = [];
   const removes: Write[] = [];
   // Named only by `name`, the near side is the one way to the far one, so it goes last.
@@ -105,7 +109,10 @@ function removals({ peerNetwork }: PeeringRequest, sides: Side[]): Write[] {
     if (!existing) continue;
     const status = needsConsensus(existing) ? deleteStatusOf(existing) : 'DELETE_ACKNOWLEDGED';
     const { name } = existing;
-    if (status === 'DELETE_ACKNOWLEDGED') removes.push({ method: 'removePeering', network, name });
+    if (stage === 'ASK') {
+      if (!hasAsked(existing)) asks.push({ method: 'requestRemovePeering', network, name });
+    } else if (stage === 'REMOVE' || status === 'DELETE_ACKNOWLEDGED')
+      removes.push({ method: 'removePeering', network, name });
     else if (status !== 'LOCAL_DELETE_REQUESTED')
       asks.push({ method: 'requestRemovePeering', network, name });
     else if (sides.length > 1) removes.push({ method: 'removePeering', network, name });
