@@ -1,0 +1,93 @@
+import { systemClock } from '../../shared/system.ts';
+import type { Change } from '../../shared/request/types.ts';
+import { describeRequest } from '../describe.ts';
+import { counted } from '../terminal.ts';
+import { failureOf } from './compute-failure.ts';
+import type { Operation } from './operation.ts';
+import type { Operations } from './operations.ts';
+import type { ToolExit } from './tool.ts';
+
+/** How long a deployed queue is given to confirm the cancels. It carries them out whether or not we stay. */
+const CONFIRM_MS = 15_000;
+
+export interface Parting {
+  exit: ToolExit;
+  /** Whether the queue goes on after this process. */
+  isDeployed: boolean;
+  say(sentence: string): void;
+  /** Settles at the user's next Ctrl-C. */
+  nextInterrupt(): Promise<void>;
+}
+
+function isAbandoned({ attention, isCancelled }: Operation, { status, interrupted }: ToolExit): boolean {
+  return isCancelled || interrupted || attention.hasWaited || (attention.hasLooked && status !== 0);
+}
+
+/** Deals with the writes whose outcome the command did not see, and says what became of each. */
+export async function settleLeftovers(operations: Operations, parting: Parting): Promise<void> {
+  const unseen = operations.all().filter(({ attention }) => !attention.knowsOutcome);
+  const pending = unseen.filter(({ hasEnded }) => !hasEnded);
+  const abandoned = new Set(unseen.filter((operation) => isAbandoned(operation, parting.exit)));
+  const cancelled = pending.filter((operation) => abandoned.has(operation));
+  for (const operation of cancelled) operation.cancel();
+
+  if (parting.isDeployed) {
+    const stopWaiting = new AbortController();
+    const limit = systemClock.sleep(CONFIRM_MS, stopWaiting.signal);
+    await Promise.race([allEnded(cancelled), limit, parting.nextInterrupt()]);
+    stopWaiting.abort();
+  } else {
+    await drain(pending, parting);
+  }
+
+  const tell = ({ name, request }: { name: string; request: Change }, outcome: string): void =>
+    parting.say(`${describeRequest(request)} (${name}) ${outcome}`);
+  for (const operation of unseen) {
+    const outcome = outcomeOf(operation, abandoned.has(operation), parting.isDeployed);
+    if (outcome !== undefined) tell(operation, outcome);
+  }
+  for (const write of operations.inDoubt()) {
+    tell(write, 'could not be published for certain. vpcq status shows whether the queue has it.');
+  }
+}
+
+function allEnded(operations: Operation[]): Promise<unknown> {
+  return Promise.all(operations.map(({ ended }) => ended));
+}
+
+/** A queue in this process ends with it, so this process stays for what is left. */
+async function drain(pending: Operation[], parting: Parting): Promise<void> {
+  const wanted = pending.filter(({ isCancelled }) => !isCancelled);
+  if (wanted.length > 0) {
+    parting.say(`Waiting for ${counted(wanted.length, 'write')} that the command left. Ctrl-C cancels.`);
+    await Promise.race([allEnded(wanted), parting.nextInterrupt()]);
+    for (const operation of wanted) if (!operation.hasEnded) operation.cancel();
+  }
+  const running = pending.filter(({ status }) => status?.operation !== undefined);
+  if (running.length > 0) {
+    parting.say(
+      `Waiting for ${counted(running.length, 'operation')} that Compute has started. Ctrl-C leaves.`,
+    );
+  }
+  await Promise.race([allEnded(pending), parting.nextInterrupt()]);
+}
+
+function outcomeOf(operation: Operation, wasAbandoned: boolean, isDeployed: boolean): string | undefined {
+  const { name, request, status, isCancelled } = operation;
+  if (!status || !operation.hasEnded) {
+    const isRunning = status?.state === 'running';
+    if (!isDeployed) return isRunning ? 'was left running, and may yet be made.' : 'was dropped.';
+    const stands = `is still ${isRunning ? 'running' : 'queued'}`;
+    return `${stands}${isCancelled ? ', and may be made before its cancel takes hold' : ''}. See: vpcq status ${name}`;
+  }
+  if (status.changed && wasAbandoned) {
+    const advice = request.action.endsWith('.create') ? 'Import it into' : 'Refresh';
+    return `was made after the command stopped waiting. ${advice} the tool's state, if it keeps one.`;
+  }
+  if (status.state === 'cancelled') {
+    if (status.changed) return 'was made before its cancel took hold.';
+    return wasAbandoned ? 'was cancelled, because the command stopped waiting for it.' : 'was cancelled.';
+  }
+  const failure = failureOf(request, status);
+  return failure && `failed: ${failure.message}`;
+}

@@ -1,0 +1,119 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { projectOf } from '../../shared/request/paths.ts';
+import type { Change } from '../../shared/request/types.ts';
+import { messageOf } from '../errors.ts';
+import { Operation, type Queue } from './operation.ts';
+import type { Write } from './read-write.ts';
+import { own, refuse } from './refusals.ts';
+import { resourceKey, targetPath } from './subject.ts';
+import { OPERATION_PREFIX } from './target.ts';
+
+const NAME = new RegExp(`^${OPERATION_PREFIX}[\\da-f]{24}$`);
+/** Faults of the queue that calling again does not mend. Tools retry a 503 until their time runs out. */
+const LASTING_FAULTS = ['credentials', 'permission', 'missing'];
+
+/** A write from the moment that it arrives, so that a repeat can join it while it is still being checked. */
+interface Start {
+  name: string;
+  write: Write;
+  outcome: Promise<Operation>;
+  /** Its publish failed, so nobody knows whether the queue has it. */
+  inDoubt?: boolean;
+}
+
+/** The same for one `requestId` in one project, in whichever process it is sent. */
+function nameFor({ request, requestId = randomUUID() }: Write): string {
+  const hash = createHash('sha256').update(`${projectOf(targetPath(request))} ${requestId}`);
+  return OPERATION_PREFIX + hash.digest('hex').slice(0, 24);
+}
+
+function queueFault(error: unknown): never {
+  const { fault = '' } = ((error as Error).cause ?? {}) as { fault?: string };
+  const isLasting = LASTING_FAULTS.includes(fault);
+  return refuse(own(isLasting ? 403 : 503, isLasting ? 'forbidden' : 'backendError', messageOf(error)));
+}
+
+/** Every write that the command has made. */
+export class Operations {
+  readonly #queue: Queue;
+  readonly #byName = new Map<string, Operation>();
+  /** Those of other commands that this one has asked about. They are not its to cancel. */
+  readonly #others = new Map<string, Operation>();
+  readonly #starting = new Map<string, Start>();
+  /** The latest write to each resource. */
+  readonly #latest = new Map<string, Start>();
+
+  constructor(queue: Queue) {
+    this.#queue = queue;
+  }
+
+  all(): Operation[] {
+    return [...this.#byName.values()];
+  }
+
+  /** The writes whose publish failed, and which may have reached the queue all the same. */
+  inDoubt(): { name: string; request: Change }[] {
+    const starts = [...this.#latest.values()].filter(({ inDoubt }) => inDoubt);
+    return starts.map(({ name, write }) => ({ name, request: write.request }));
+  }
+
+  /** Waits for the writes that are on their way into the queue. */
+  async settled(): Promise<void> {
+    await Promise.allSettled([...this.#starting.values()].map(({ outcome }) => outcome));
+  }
+
+  /** One of this command's or, from the queue's records, of another's. */
+  async find(name: string): Promise<Operation | undefined> {
+    const known = this.#byName.get(name) ?? this.#others.get(name);
+    if (known || !NAME.test(name)) return known;
+    const status = await this.#queue.client.status(name).catch(queueFault);
+    if (!status?.request || status.request.action === 'request.cancel') return undefined;
+    const operation = new Operation(name, { request: status.request }, this.#queue, status);
+    this.#others.set(name, operation);
+    return operation;
+  }
+
+  /** Queues a write, unless it repeats one. `check` may refuse it first. */
+  start(write: Write, check: () => Promise<void>): Promise<Operation> {
+    const key = resourceKey(write.request);
+    // Only the latest: after "on" and "off", another "on" is a new wish and no repeat of the first.
+    const earlier = this.#latest.get(key);
+    const isRepeat = earlier !== undefined && isDeepStrictEqual(earlier.write, write);
+    const isBehind = earlier !== undefined && this.#isPending(earlier.name);
+    if (isRepeat && isBehind && !this.#byName.get(earlier.name)?.isCancelled) return earlier.outcome;
+
+    const isResent = isRepeat && earlier.inDoubt === true;
+    const name = isResent ? earlier.name : nameFor(write);
+    const known = this.#starting.get(name)?.outcome ?? this.#byName.get(name);
+    if (known) return Promise.resolve(known);
+
+    const send = async (): Promise<Operation> => {
+      const { client } = this.#queue;
+      const mayExist = isResent || write.requestId !== undefined;
+      const status = mayExist ? await client.status(name).catch(queueFault) : undefined;
+      if (!status) {
+        // Behind a pending write, what Compute shows now says nothing of what this one will find.
+        if (isBehind) await earlier.outcome.catch(check);
+        else if (!isResent) await check();
+        await client.submit({ ...write.request, id: name }).catch((error: unknown) => {
+          start.inDoubt = true;
+          queueFault(error);
+        });
+      }
+      start.inDoubt = false;
+      const operation = new Operation(name, write, this.#queue, status);
+      this.#byName.set(name, operation);
+      return operation;
+    };
+    const outcome = send().finally(() => this.#starting.delete(name));
+    const start: Start = { name, write, outcome, inDoubt: isResent };
+    this.#starting.set(name, start);
+    this.#latest.set(key, start);
+    return outcome;
+  }
+
+  #isPending(name: string): boolean {
+    return this.#starting.has(name) || this.#byName.get(name)?.hasEnded === false;
+  }
+}

@@ -1,0 +1,78 @@
+import type { ComputeError, LiveNetwork } from '../../shared/engine/ports/compute.ts';
+import { peerOf } from '../../shared/engine/steps/peering-sides.ts';
+import type { Change, PeeringRequest } from '../../shared/request/types.ts';
+import { bytesOf, splitUrl, type Call } from './call.ts';
+import { alreadyExists, noPeering, peeringTaken, refuse, removalNotAgreed } from './refusals.ts';
+import { targetPath } from './subject.ts';
+import type { Upstream } from './upstream.ts';
+
+const READ_LIMIT_MS = 10_000;
+const CALLER_HEADER = /^(?:authorization|user-agent|x-goog-.*)$/;
+const CALLER_PARAMETER = /^\$?(?:access_token|oauth_token|key|userProject|quotaUser)$/;
+
+interface Reading {
+  found?: object;
+  /** A 404. With neither, the read did not tell. */
+  missing?: ComputeError;
+}
+
+interface ErrorBody {
+  error?: { message?: string; errors?: { reason?: string }[] };
+}
+
+/**
+ * Refuses at once what Compute would refuse at once: Terraform takes a missing route for deleted only from a
+ * synchronous 404. The strict request decides again under the lock, so a read that fails refuses nothing.
+ */
+export async function precheck(request: Change, call: Call, upstream: Upstream): Promise<void> {
+  const read = (path: string): Promise<Reading> => readAsCaller(path, call, upstream);
+  const target = targetPath(request);
+  if (request.action === 'route.create') {
+    const [network, route] = await Promise.all([read(request.network), read(target)]);
+    if (network.missing) refuse(network.missing);
+    if (route.found) refuse(alreadyExists(target));
+    return;
+  }
+  const { found, missing } = await read(target);
+  if (missing) refuse(missing);
+  const obstacle = found && request.action !== 'route.delete' && obstacleTo(request, found as LiveNetwork);
+  if (obstacle) refuse(obstacle);
+}
+
+function obstacleTo(request: PeeringRequest, { peerings = [] }: LiveNetwork): ComputeError | undefined {
+  const named = peerings.find(({ name }) => name === request.name);
+  if (request.action === 'peering.create') {
+    const taken = named ?? peerings.find((peering) => peerOf(peering) === request.peerNetwork);
+    return taken && peeringTaken(taken.name, named ? 'name' : 'network');
+  }
+  if (!named) return noPeering(request.name ?? '');
+  if (request.action !== 'peering.delete' || request.stage !== 'REMOVE') return undefined;
+  const { updateStrategy, consensusState } = named.connectionStatus ?? {};
+  const isBound = named.state === 'ACTIVE' && updateStrategy === 'CONSENSUS';
+  return isBound && consensusState?.deleteStatus !== 'DELETE_ACKNOWLEDGED'
+    ? removalNotAgreed(named.name)
+    : undefined;
+}
+
+async function readAsCaller(path: string, call: Call, upstream: Upstream): Promise<Reading> {
+  const parameters = [...splitUrl(call.url).query].filter(([key]) => CALLER_PARAMETER.test(key));
+  const { status, body } = await upstream
+    .send({
+      method: 'GET',
+      url: `/compute/v1/${path}?${new URLSearchParams([['alt', 'json'], ...parameters]).toString()}`,
+      headers: Object.fromEntries(Object.entries(call.headers).filter(([name]) => CALLER_HEADER.test(name))),
+      body: Buffer.alloc(0),
+      // Not the caller's own signal: another call may have joined this one.
+      over: AbortSignal.timeout(READ_LIMIT_MS),
+    })
+    .then(async (reply) => ({ ...reply, body: JSON.parse(String(await bytesOf(reply))) as ErrorBody | null }))
+    .catch(() => ({ status: 0, body: null }));
+
+  if (status === 200 && body) return { found: body };
+  const { message, errors } = body?.error ?? {};
+  if (message === undefined) return {};
+  const error = { status, reason: errors?.[0]?.reason ?? '', message };
+  // The tool could not read its own change afterwards. On a 401 it renews its credentials and calls again.
+  if (status === 401) refuse(error);
+  return status === 404 ? { missing: error } : {};
+}

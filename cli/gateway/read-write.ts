@@ -1,0 +1,106 @@
+import { NEXT_HOPS } from '../../shared/request/actions.ts';
+import { parseRequest } from '../../shared/request/parse.ts';
+import { networkPath, projectOf, routePath } from '../../shared/request/paths.ts';
+import { isProjectNumber, PROJECT } from '../../shared/request/references.ts';
+import { isRecord } from '../../shared/request/spellings.ts';
+import type { Change } from '../../shared/request/types.ts';
+import { splitUrl, type Call } from './call.ts';
+import * as is from './fields.ts';
+import { readFields } from './fields.ts';
+import { cannotCarry, invalid, own, refuse, shown } from './refusals.ts';
+import * as shapes from './shapes.ts';
+import { isOverride, type WriteTarget } from './target.ts';
+
+export interface Write {
+  request: Change;
+  /** The caller's own idempotency key. */
+  requestId?: string;
+}
+
+type Fields = Record<string, unknown>;
+
+const UUID = /^(?![0-]+$)[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+/** The parameters that are carried, or that change nothing about the write. */
+const KNOWN_PARAMETER =
+  /^\$?(?:requestId|userProject|alt|prettyPrint|fields|quotaUser|key|access_token|oauth_token|\.xgafv)$/;
+
+/** The request that makes the same change as a call to Compute, and fails where the call would. */
+export function readWrite(target: WriteTarget, call: Call): Write {
+  const { query } = splitUrl(call.url);
+  const unknown = [...query.keys()].find((key) => !KNOWN_PARAMETER.test(key) && !isOverride(key));
+  if (unknown !== undefined) refuse(cannotCarry(`the parameter '${shown(unknown)}'`));
+  const requestId = query.get('requestId') || undefined;
+  if (requestId !== undefined && !UUID.test(requestId)) {
+    refuse(invalid('requestId', requestId, 'Must be a valid UUID that is not all zeros.'));
+  }
+
+  const { project } = target;
+  if (!PROJECT.test(project)) refuse(invalid('project', project, 'Must be a project id or number.'));
+  const userProject =
+    call.headers['x-goog-user-project'] ?? query.get('userProject') ?? query.get('$userProject');
+  const parsed = parseRequest({ ...fieldsOf(target, call), project, userProject, strict: true });
+  if (!parsed.ok) refuse(own(400, 'invalid', parsed.problems.map(({ message }) => message).join(' ')));
+
+  const request = parsed.request as Change;
+  // The queue puts a route in its network's project, whatever project the call was made in.
+  if (request.action === 'route.create' && isOtherProject(projectOf(request.network), project)) {
+    const detail = 'Cross project referencing is not allowed for this resource.';
+    refuse(invalid('resource.network', request.network, detail));
+  }
+  return { request, requestId: requestId?.toLowerCase() };
+}
+
+/** A number may well be the same project as an id. */
+function isOtherProject(one: string, other: string): boolean {
+  return one !== other && isProjectNumber(one) === isProjectNumber(other);
+}
+
+function fieldsOf({ method, project, name }: WriteTarget, call: Call): Fields {
+  if (method === 'insertRoute') return { action: 'route.create', ...routeIn(jsonOf(call)) };
+
+  const fault = is.name(name);
+  if (fault !== undefined) refuse(invalid(method === 'deleteRoute' ? 'route' : 'network', name, fault));
+  if (method === 'deleteRoute') return { action: 'route.delete', name: routePath(project, name) };
+
+  const network = networkPath(project, name);
+  const body = jsonOf(call);
+  switch (method) {
+    case 'addPeering': {
+      const isLegacy = !isRecord(body.networkPeering) && body.name !== undefined;
+      const peering = isLegacy
+        ? readFields(body, shapes.LEGACY_PEERING)
+        : peeringIn(body, shapes.NEW_PEERING);
+      return { action: 'peering.create', network, ...peering };
+    }
+    case 'updatePeering':
+      return { action: 'peering.update', network, ...peeringIn(body, shapes.CHANGED_PEERING) };
+    case 'removePeering':
+    case 'requestRemovePeering': {
+      const stage = method === 'removePeering' ? 'REMOVE' : 'ASK';
+      return { action: 'peering.delete', network, stage, ...readFields(body, shapes.NAMED_PEERING) };
+    }
+  }
+}
+
+function jsonOf({ body }: Call): Fields {
+  try {
+    const value: unknown = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body) || '{}');
+    if (isRecord(value)) return value;
+  } catch {
+    // Refused below, like any other body that is no object.
+  }
+  return refuse({ status: 400, reason: 'parseError', message: 'Invalid JSON payload received.' });
+}
+
+function peeringIn(body: Fields, shape: is.Shape): Fields {
+  const { networkPeering } = readFields(body, shapes.PEERING_WRAPPER);
+  const { network, ...peering } = readFields(networkPeering, shape);
+  return { ...peering, peerNetwork: network };
+}
+
+function routeIn(body: Fields): Fields {
+  const route = readFields(body, shapes.ROUTE);
+  if (NEXT_HOPS.some((hop) => hop in route)) return route;
+  const message = "Invalid resource usage: 'A Route must specify at least one type of next hop.'.";
+  return refuse({ status: 400, reason: 'invalidResourceUsage', message });
+}

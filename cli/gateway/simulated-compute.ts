@@ -1,0 +1,21 @@
+import { networkPath } from '../../shared/request/paths.ts';
+import { isProjectNumber, NAME, PROJECT } from '../../shared/request/references.ts';
+import type { Simulator } from '../../simulator/index.ts';
+import { serveSimulator, type SimulatorServer } from '../../simulator/server.ts';
+import { addNetwork } from '../simulation.ts';
+
+const NAMED = /^\/compute\/\w+\/projects\/([^/?]+)\/(?:global\/networks\/([^/?]+))?/;
+
+/** The simulator over HTTP. A project or a network comes to exist as soon as a call names it. */
+export function serveSimulatedCompute(simulator: Simulator): Promise<SimulatorServer> {
+  return serveSimulator({
+    handle(call) {
+      const [, project = '', network = ''] = NAMED.exec(call.url.replace(/%3A/gi, ':')) ?? [];
+      if (PROJECT.test(project) && !isProjectNumber(project)) {
+        simulator.addProject(project);
+        if (NAME.test(network)) addNetwork(simulator, networkPath(project, network));
+      }
+      return simulator.handle(call);
+    },
+  });
+}
