@@ -2,7 +2,7 @@ import type { LiveNetwork, LivePeering, LiveRoute } from '../../shared/engine/po
 import { isStatic, optionsOf, peerOf, routeContent } from '../../shared/engine/steps/index.ts';
 import { parseRequest } from '../../shared/request/parse.ts';
 import { nameOf, pathOfLink, projectOf, shortName } from '../../shared/request/paths.ts';
-import type { Action, NetworkPath } from '../../shared/request/types.ts';
+import type { Action, NetworkPath, PeeringOptions } from '../../shared/request/types.ts';
 import { needed, type LiveReads } from '../live-reads.ts';
 import { areMirrored } from '../plan/connection.ts';
 
@@ -58,7 +58,7 @@ export function manifestOf(project: string, networks: LiveNetwork[], routes: Liv
   return { manifest, leftOut };
 }
 
-/** Every option is written, since one that is left out would let a later change to it go unnoticed. */
+/** Defaults are written too, since an option that is left out would let a later change to it go unnoticed. */
 function peeringEntries(project: string, networks: LiveNetwork[]): Entry[] {
   const sides = new Map<NetworkPath, Map<NetworkPath, LivePeering>>();
   for (const { selfLink, peerings = [] } of networks) {
@@ -71,17 +71,29 @@ function peeringEntries(project: string, networks: LiveNetwork[]): Entry[] {
   return [...sides].flatMap(([network, own]) =>
     [...own].flatMap(([peer, side]) => {
       const opposite = sides.get(peer)?.get(network);
-      const isPair = opposite !== undefined && areMirrored(side, opposite);
-      if (isPair && !leads(network, peer)) return [];
+      const shared = opposite && optionsOfPair(side, opposite);
+      if (shared && !leads(network, peer)) return [];
       return {
         network: nameOf(network),
         peerNetwork: projectOf(peer) === project ? nameOf(peer) : shortName(peer),
         name: side.name,
-        ...(isPair && { peerName: opposite.name, bothSides: true }),
-        ...optionsOf(side),
+        ...(shared && { peerName: opposite.name, bothSides: true }),
+        ...(shared ?? optionsOf(side)),
       };
     }),
   );
+}
+
+/** The options of one `bothSides` request that would make both, if there is such a request. */
+function optionsOfPair(side: LivePeering, opposite: LivePeering): PeeringOptions | undefined {
+  if (areMirrored(side, opposite)) return optionsOf(side);
+  // The defaults for public ranges do not mirror each other, so the usual pair can only leave them unsaid.
+  const { exportSubnetRoutesWithPublicIp, importSubnetRoutesWithPublicIp, ...rest } = optionsOf(side);
+  const isUsual = [side, opposite]
+    .map(optionsOf)
+    .every((options) => options.exportSubnetRoutesWithPublicIp && !options.importSubnetRoutesWithPublicIp);
+  const closed = { exportSubnetRoutesWithPublicIp: false };
+  return isUsual && areMirrored({ ...side, ...closed }, { ...opposite, ...closed }) ? rest : undefined;
 }
 
 function routeEntry(route: LiveRoute): Entry {

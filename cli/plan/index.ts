@@ -41,7 +41,7 @@ export async function makePlan(
   }
 
   const overlaps = new Overlaps(snapshot);
-  const races = raceWarnings(admitted, (id) => walks.get(id)?.keys ?? []);
+  const races = raceWarnings(admitted, walks);
   const plan: PlannedRequest[] = [];
   for (const { id, line, request } of admitted) {
     const { changes = [], resources = [], warnings = [], error } = walks.get(id) ?? {};

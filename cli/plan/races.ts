@@ -1,39 +1,55 @@
-import { rivalKeys } from '../../shared/request/footprint.ts';
+import { rangeKey, rivalKeys, routeKey, sideKeys } from '../../shared/request/footprint.ts';
 import type { ManifestEntry } from '../../shared/request/manifest/index.ts';
+import { projectOf, routePath } from '../../shared/request/paths.ts';
 import type { Warning } from '../../shared/request/result.ts';
+import type { ResourceChange } from './types.ts';
+import type { Walk } from './walk.ts';
+
+/** How many of the earlier requests on one resource each request is held against. */
+const LOOK_BACK = 20;
+
+interface Runner {
+  id: string;
+  writes: boolean;
+}
+
+function keysOf({ kind, network, name, before, after }: ResourceChange): string[] {
+  const { peerNetwork, destRange } = before ?? after ?? {};
+  return kind === 'peering'
+    ? sideKeys(network, name, String(peerNetwork))
+    : [routeKey(routePath(projectOf(network), name)), rangeKey('create', network, String(destRange))];
+}
 
 /**
- * A request that waits on `after` holds no place in line, so a later one on its resource may get there
- * first. Gives a warning for each such request, by its id. `keysOf` tells what a request touches.
+ * A manifest chains the requests that name one resource. Two that name it in different ways, such as a route
+ * by its name and by its range, may run in either order. Gives a warning for the first of them, by its id.
  */
-export function raceWarnings(
-  entries: ManifestEntry[],
-  keysOf: (id: string) => string[],
-): Map<string, Warning> {
+export function raceWarnings(entries: ManifestEntry[], walks: Map<string, Walk>): Map<string, Warning> {
   const afters = new Map(entries.map(({ id, request }) => [id, request.after]));
-  const waiters = new Map<string, ManifestEntry>();
+  const earlier = new Map<string, Runner[]>();
   const warnings = new Map<string, Warning>();
 
-  const waitsForAll = (id: string, wanted: string[]): boolean => {
-    const missing = new Set(wanted);
-    const ancestors = new Set(afters.get(id));
-    for (const ancestor of ancestors) {
-      if (missing.delete(ancestor) && missing.size === 0) return true;
-      for (const further of afters.get(ancestor) ?? []) ancestors.add(further);
-    }
-    return false;
-  };
-
   for (const entry of entries) {
-    const keys = keysOf(entry.id);
-    for (const waiter of new Set(rivalKeys(keys).map((key) => waiters.get(key)))) {
-      if (!waiter || waitsForAll(entry.id, waiter.request.after)) continue;
+    const { keys = [], changes = [] } = walks.get(entry.id) ?? {};
+    const runner = { id: entry.id, writes: changes.length > 0 };
+    const touched = [...new Set([...keys, ...changes.flatMap(keysOf)])];
+    for (const rival of new Set(rivalKeys(touched).flatMap((key) => earlier.get(key) ?? []))) {
+      if (!(rival.writes || runner.writes) || waitsFor(entry.id, rival.id, afters)) continue;
       const message =
-        `While this waits for its after, the request on line ${entry.line} may reach the same resource first, ` +
-        "and the run would then differ from this plan. Name this one in that request's after.";
-      warnings.set(waiter.id, { code: 'ORDER_UNSURE', message });
+        `The request on line ${entry.line} may reach the same resource before this one, and the run would ` +
+        "then differ from the plan. Give this one an id, and name it in the other's after.";
+      warnings.set(rival.id, { code: 'ORDER_UNSURE', message });
     }
-    if (entry.request.after.length > 0) for (const key of keys) waiters.set(key, entry);
+    for (const key of touched) earlier.set(key, [...(earlier.get(key) ?? []), runner].slice(-LOOK_BACK));
   }
   return warnings;
+}
+
+function waitsFor(id: string, other: string, afters: Map<string, string[]>): boolean {
+  const ancestors = new Set(afters.get(id));
+  for (const ancestor of ancestors) {
+    if (ancestor === other) return true;
+    for (const further of afters.get(ancestor) ?? []) ancestors.add(further);
+  }
+  return false;
 }

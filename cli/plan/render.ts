@@ -82,7 +82,7 @@ function summary(plan: PlannedRequest[]): string {
   return [
     `${colors.bold('Plan:')} ${total('+')} to create, ${total('~')} to change, ${total('-')} to delete.`,
     count('refused') > 0 ? ` ${colors.red(`${counted(count('refused'), 'request')} would be refused.`)}` : '',
-    unchanged > 0 ? ` ${counted(unchanged, 'request')} already true.` : '',
+    unchanged > 0 ? ` ${counted(unchanged, 'request')} ${unchanged === 1 ? 'needs' : 'need'} no change.` : '',
     caution,
   ].join('');
 }

@@ -43,9 +43,10 @@ export async function walk(request: Change, snapshot: Snapshot, policy: Policy):
     if (step.kind === 'fail') return ended({ error: step.error });
 
     if (step.kind === 'widen') {
-      Object.assign(progress, step.footprint, { peer: step.peer });
-      const writesToPeer = step.peer !== undefined && 'bothSides' in request && request.bothSides;
-      const message = writesToPeer ? checkPolicy({ ...request, peerNetwork: step.peer }, policy) : undefined;
+      const { peer } = step;
+      Object.assign(progress, step.footprint, { peer });
+      const writesToPeer = peer !== undefined && 'bothSides' in request && request.bothSides;
+      const message = writesToPeer ? checkPolicy({ ...request, peerNetwork: peer }, policy) : undefined;
       if (message !== undefined) return ended({ error: { code: 'not_allowed', message } });
       continue;
     }

@@ -70,7 +70,7 @@ i.waiting { background: var(--line); clip-path: polygon(0 0, 100% 0, 100% 35%, 5
 .dense .row i { border-radius: 1px; font-size: 9px; }
 .line { display: block; width: 100%; height: var(--depth); fill: var(--line); }
 
-.groups { display: flex; flex-wrap: wrap; gap: 8px 24px; align-items: center; justify-content: center; }
+.groups { min-width: 280px; display: flex; flex-wrap: wrap; gap: 8px 24px; align-items: center; justify-content: center; }
 .groups svg { max-width: 100%; }
 .edge { fill: none; stroke: var(--soft); stroke-width: 2; }
 .edge.active { stroke: var(--good); }
@@ -90,7 +90,7 @@ th { color: var(--soft); font-size: 12px; font-weight: 500; }
 th, td { padding: 6px 16px 6px 0; text-align: left; vertical-align: baseline; white-space: nowrap; }
 td { border-top: 1px solid var(--rule); }
 .number { padding: 6px 0 6px 16px; font-variant-numeric: tabular-nums; text-align: right; }
-.subject { width: 100%; min-width: 260px; overflow-wrap: anywhere; white-space: normal; }
+.subject { width: 100%; min-width: 200px; overflow-wrap: anywhere; white-space: normal; }
 .subject b { margin-right: 6px; font-weight: 600; }
 .subject p { margin: 2px 0; font-size: 13px; }
 .state { color: var(--warn); font-weight: 600; }
@@ -98,6 +98,6 @@ td { border-top: 1px solid var(--rule); }
 .unchanged, .plain { color: var(--soft); }
 .failed, .error code { color: var(--bad); }
 .warning code { color: var(--warn); }
-@media (min-width: 1100px) { .beside { display: grid; grid-template-columns: 340px minmax(0, 1fr); gap: 16px; align-items: start; } }
+@media (min-width: 1100px) { .beside { display: grid; grid-template-columns: fit-content(40%) minmax(0, 1fr); gap: 16px; } }
 @media (max-width: 700px) { .axis span:nth-child(even) { display: none; } }
 </style>`);

@@ -40,7 +40,7 @@ export function timeline(lanes: Lane[], period: Period, name: Namer): Markup {
     </ul>
     <div class="lanes ${shown.length > ROOMY_LANES && 'dense'}" style="--tick:${(tickMs / length) * 100}%">
       <div class="axis">
-        ${ticks.map((ms) => html`<span style="left:${(ms / length) * 100}%">${duration(ms).replace(/\.0(?=s)|00[sm]$/, '')}</span>`)}
+        ${ticks.map((ms) => html`<span style="left:${(ms / length) * 100}%">${duration(ms).replace(/\.0(?=s)|00[smh]$/, '')}</span>`)}
       </div>
       ${shown.map((lane) => laneRow(lane, period, columns, name))}
     </div>
