@@ -14,7 +14,9 @@ export interface Defaults {
 type Values<S> = { [Key in keyof S]?: z.output<S[Key]> };
 
 export function withoutUndefined<Value extends object>(value: Value): Value {
-  return Object.fromEntries(Object.entries(value).filter(([, field]) => field !== undefined)) as Value;
+  const defined: Partial<Value> = {};
+  for (const key in value) if (value[key] !== undefined) defined[key] = value[key];
+  return defined as Value;
 }
 
 /** `priority "high" is not a whole number...` */

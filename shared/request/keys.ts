@@ -1,5 +1,6 @@
 import { DEFINITIONS } from './actions.ts';
 import { FIELDS, type Field } from './fields.ts';
+import { MAX_PROBLEMS } from './limits.ts';
 import { quote } from './quote.ts';
 import { folded, isRecord, nearest, respeller } from './spellings.ts';
 import type { Action, Problem } from './types.ts';
@@ -77,7 +78,8 @@ function isEmpty(value: unknown): boolean {
 export function keyProblems({ given, unknown, repeated }: Keys, action: Action | undefined): KeyProblem[] {
   const problems: KeyProblem[] = [...repeated];
   const fields = action ? Object.keys(DEFINITIONS[action].shape) : ALL_FIELDS;
-  for (const key of unknown) {
+  // No more would be shown, and finding the nearest field is slow.
+  for (const key of unknown.slice(0, MAX_PROBLEMS + 1)) {
     const synonym = fields.find((field) => field === SYNONYMS.get(folded(key)));
     const meant = synonym ?? nearest(key, ['action', ...fields]);
     problems.push({ key, message: `${quote(key)} is not a known field. The nearest is ${meant}.` });

@@ -6,3 +6,5 @@ export const MAX_LABELS = 32;
 export const MAX_LABEL_LENGTH = 256;
 export const MAX_TAGS = 256;
 export const MAX_TIMEOUT_SECONDS = 24 * 60 * 60;
+/** A result must fit in a document and a message, however many faults the request has. */
+export const MAX_PROBLEMS = 50;

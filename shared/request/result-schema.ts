@@ -47,7 +47,9 @@ const result = z.object({
 
 /** Makes optional fields count when two types are compared. */
 type Complete<T> = T extends object ? { [Key in keyof T]-?: Complete<T[Key]> } : T;
-type Same<A, B> = [A, B, Complete<A>, Complete<B>] extends [B, A, Complete<B>, Complete<A>] ? unknown : never;
+type IfSame<A, B> = [A, B, Complete<A>, Complete<B>] extends [B, A, Complete<B>, Complete<A>]
+  ? z.ZodType<B>
+  : never;
 
 /** Stops compiling when `Result` gains, loses or changes a field that the schema does not. */
-export const RESULT: z.ZodType<Result> & Same<z.output<typeof result>, Result> = result;
+export const RESULT: IfSame<z.output<typeof result>, Result> = result;

@@ -17,6 +17,9 @@ export function tooManyValues(limit: number, line?: number): Unreadable {
   return new Unreadable(`holds more than ${limit.toLocaleString('en-US')} values. Split it.`, line);
 }
 
+/** Far more than any request has. Finding a field in a map means going through its keys. */
+const MAX_KEYS = 10_000;
+
 interface TreeLimits {
   depth: number;
   values: number;
@@ -53,6 +56,8 @@ export class Tree {
     this.#lines.set(parent, lines);
     if (Array.isArray(parent)) {
       lines.set(parent.push(value) - 1, line);
+    } else if (lines.size >= MAX_KEYS) {
+      throw new Unreadable(`has a map of more than ${MAX_KEYS.toLocaleString('en-US')} keys.`, line);
     } else if (lines.has(key)) {
       const message = `The key ${quote(key)} is given twice. Keep one.`;
       this.repeatedKeys.push({ key, depth: this.depth, line, message });

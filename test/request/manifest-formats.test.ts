@@ -175,6 +175,15 @@ describe('the limits of a manifest', () => {
     assertProblems(manifest(`x-a: [${'a,'.repeat(1_000_001)}]`), /more than 1,000,000 values/);
   });
 
+  it('refuse a flood of keys', () => {
+    const keys = Object.fromEntries(numbered(10_001, (n) => [`k${n}`, 1]));
+    assertProblems(manifest([keys]), /more than 10,000 keys/);
+  });
+
+  it('refuse a flood of documents', () => {
+    assertProblems(manifest('...\na\n'.repeat(1_000_001)), /^The manifest holds more than 1,000,000 values/);
+  });
+
   it('refuse a request that no message could hold', () => {
     assertProblems(manifest([{ ...ROUTE, description: 'x'.repeat(65_536) }]), /too large for a message/);
   });

@@ -278,6 +278,6 @@ describe('refusing a request', () => {
       ACME,
     );
     assert.equal(problems.length, 51);
-    assert.equal(problems.at(-1).message, 'There are 450 more problems.');
+    assert.equal(problems.at(-1).message, 'There are more problems.');
   });
 });

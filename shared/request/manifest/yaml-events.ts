@@ -56,7 +56,7 @@ function parseWithBracketsIndented(source: string): Events | YAMLException | und
 /** Throws `Unreadable`. */
 export function yamlEvents(source: string): Events {
   // The parser holds all its events at once, so a text with far too many values must not reach it.
-  const beforeValues = [/[,[{]/g, /[-:?]\s/g];
+  const beforeValues = [/[,[{]|-\s|^\.\.\./gm, /[-:?]\s/g];
   if (beforeValues.some((mark) => occursMoreThan(MAX_VALUES, mark, source))) throw tooManyValues(MAX_VALUES);
 
   for (const { pattern, fault } of PASTE_MARKS) {
