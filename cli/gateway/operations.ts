@@ -28,10 +28,14 @@ function nameFor({ request, requestId = randomUUID() }: Write): string {
   return OPERATION_PREFIX + hash.digest('hex').slice(0, 24);
 }
 
-function queueFault(error: unknown): never {
+function isLasting(error: unknown): boolean {
   const { fault = '' } = ((error as Error).cause ?? {}) as { fault?: string };
-  const isLasting = LASTING_FAULTS.includes(fault);
-  return refuse(own(isLasting ? 403 : 503, isLasting ? 'forbidden' : 'backendError', messageOf(error)));
+  return LASTING_FAULTS.includes(fault);
+}
+
+function queueFault(error: unknown): never {
+  const message = messageOf(error);
+  return refuse(isLasting(error) ? own(403, 'forbidden', message) : own(503, 'backendError', message));
 }
 
 /** Every write that the command has made. */
@@ -97,7 +101,7 @@ export class Operations {
         if (isBehind) await earlier.outcome.catch(check);
         else if (!isResent) await check();
         await client.submit({ ...write.request, id: name }).catch((error: unknown) => {
-          start.inDoubt = true;
+          start.inDoubt ||= !isLasting(error);
           queueFault(error);
         });
       }
