@@ -8,6 +8,7 @@ import { LazyClient } from './lazy-client.ts';
 import { serviceError } from './service-error.ts';
 import { TaskQueue } from './tasks.ts';
 import { TopicPublisher } from './topic-publisher.ts';
+import { gaxFor } from './trimmed-protos.ts';
 
 export interface BusOptions {
   project: string;
@@ -23,7 +24,10 @@ export interface BusOptions {
 /** Messages reach a topic in the order of the calls. Its calls throw a `ServiceError`. */
 export function googleBus(options: BusOptions): Bus & { close(): Promise<void> } {
   const { project, prefix, callLimitMs, emulator = process.env.PUBSUB_EMULATOR_HOST?.trim() } = options;
-  const client = new LazyClient(async () => new v1.PublisherClient(await grpcOptions(project, emulator)));
+  const client = new LazyClient(
+    async () =>
+      new v1.PublisherClient(await grpcOptions(project, emulator), gaxFor('google.pubsub.v1.Publisher')),
+  );
   const tasks = options.tasks && new TaskQueue(options.tasks, project);
 
   const nameOf = (topic: Topic): string => `projects/${project}/topics/${prefix}-${topic}`;

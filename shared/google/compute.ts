@@ -129,9 +129,10 @@ export function googleCompute(settings: ComputeOptions = {}): Inventory & { clos
     listSubnets: (project) =>
       call({}, async (ask) => {
         const pages = await everyPage<Record<string, { subnetworks?: LiveSubnet[] }>>((pageToken) =>
-          ask('subnets', (api, ...rest) =>
-            api.innerApiCalls.aggregatedList?.({ project, pageToken }, ...rest),
-          ),
+          ask('subnets', (api, ...rest) => {
+            // The client has no method that reads one page of an aggregated list.
+            api.innerApiCalls.aggregatedList?.({ project, pageToken }, ...rest);
+          }),
         );
         return pages
           .flatMap((regions) => Object.values(regions))

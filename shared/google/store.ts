@@ -24,6 +24,7 @@ import {
 } from './firestore-values.ts';
 import { grpcOptions, withRetries } from './grpc.ts';
 import { LazyClient } from './lazy-client.ts';
+import { gaxFor } from './trimmed-protos.ts';
 
 const IDS_PER_GET = 500;
 
@@ -69,7 +70,10 @@ class FirestoreStore implements Store {
     const { project, database, emulator } = options;
     this.#options = options;
     this.#database = `projects/${project}/databases/${database}`;
-    this.#client = new LazyClient(async () => new FirestoreClient(await grpcOptions(project, emulator)));
+    this.#client = new LazyClient(
+      async () =>
+        new FirestoreClient(await grpcOptions(project, emulator), gaxFor('google.firestore.v1.Firestore')),
+    );
   }
 
   async get(collection: Collection, ids: string[]): Promise<(Stored | undefined)[]> {

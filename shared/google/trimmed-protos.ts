@@ -1,55 +1,79 @@
 import gax, { protobuf } from 'google-gax';
 
-/** A namespace, message or service, in protobuf.js's JSON form. */
+/** A package, message, enum or service, in protobuf.js's JSON form. */
 interface Definition {
   nested?: Record<string, Definition>;
   fields?: Record<string, { type: string }>;
+  values?: Record<string, number>;
   methods?: Record<string, { requestType: string; responseType: string }>;
 }
 
-const PACKAGE = ['google', 'cloud', 'compute', 'v1'];
+type Name = string[];
 
 /**
- * The second argument for a Compute client's constructor. By itself each client hashes and builds the
- * definitions of the whole Compute API, which is most of a cold start. With this it builds its own service.
+ * The second argument for a client's constructor, given the full name of its service. By itself a client
+ * hashes and builds the definitions of its whole API, which for Compute is most of a cold start. With this
+ * it builds only those that its service uses.
  */
 export function gaxFor(service: string): typeof gax {
-  class GrpcClient extends gax.fallback.GrpcClient {
-    override loadProtoJSON(json: protobuf.INamespace): protobuf.Root {
-      return protobuf.Root.fromJSON(trim(json as Definition, PACKAGE, service) as protobuf.INamespace);
+  class GrpcClient extends gax.GrpcClient {
+    override loadProtoJSON(json: protobuf.INamespace): ReturnType<gax.GrpcClient['loadProtoJSON']> {
+      return super.loadProtoJSON(trim(json as Definition, service.split('.')));
     }
   }
-  return { ...gax, fallback: { ...gax.fallback, GrpcClient } };
+  class RestClient extends gax.fallback.GrpcClient {
+    override loadProtoJSON(json: protobuf.INamespace): protobuf.Root {
+      return protobuf.Root.fromJSON(trim(json as Definition, service.split('.')));
+    }
+  }
+  return { ...gax, GrpcClient, fallback: { ...gax.fallback, GrpcClient: RestClient } };
 }
 
-function trim(namespace: Definition, [name, ...rest]: string[], service: string): Definition {
-  const nested = namespace.nested ?? {};
-  if (name === undefined) return { ...namespace, nested: reachable(nested, service) };
-  const inner = { [name]: trim(nested[name] ?? {}, rest, service) };
-  // Beside the version in use lie only other versions. Higher up lie the types that all APIs share.
-  return { ...namespace, nested: rest.length === 0 ? inner : { ...nested, ...inner } };
-}
+function trim(root: Definition, service: Name): Definition {
+  const find = (name: Name): Definition | undefined =>
+    name.reduce<Definition | undefined>((scope, part) => scope?.nested?.[part], root);
+  if (!find(service)) return root;
 
-function reachable(all: Record<string, Definition>, service: string): Record<string, Definition> {
-  const kept: Record<string, Definition> = {};
-  const keep = (type: string): void => {
-    const [name = ''] = type
-      .replace(`${PACKAGE.join('.')}.`, '')
-      .split('.')
-      .filter(Boolean);
-    const definition = all[name];
-    if (!definition || name in kept) return;
-    kept[name] = definition;
-    typesUsedBy(definition).forEach(keep);
+  const used = new Set<Definition>();
+  const use = (name: Name): void => {
+    const definition = find(name);
+    if (!definition || used.has(definition)) return;
+    used.add(definition);
+    // A message is kept whole, along with whatever it is nested in.
+    use(name.slice(0, -1));
+    if (isPackage(definition)) return;
+    for (const inner of Object.keys(definition.nested ?? {})) use([...name, inner]);
+    for (const type of typesNamedBy(definition)) use(meanings(type, name).find(find) ?? name);
   };
-  keep(service);
-  return kept;
+  use(service);
+  return only(used, root);
 }
 
-function typesUsedBy({ fields = {}, methods = {}, nested = {} }: Definition): string[] {
+function isPackage({ fields, values, methods }: Definition): boolean {
+  return !fields && !values && !methods;
+}
+
+function typesNamedBy({ fields = {}, methods = {} }: Definition): string[] {
   return [
     ...Object.values(fields).map((field) => field.type),
     ...Object.values(methods).flatMap((method) => [method.requestType, method.responseType]),
-    ...Object.values(nested).flatMap(typesUsedBy),
   ];
+}
+
+/** What a type's name may stand for, from the innermost scope outwards. */
+function meanings(type: string, scope: Name): Name[] {
+  if (type.startsWith('.')) return [type.slice(1).split('.')];
+  return [...scope, ''].map((_, outwards) => [
+    ...scope.slice(0, scope.length - outwards),
+    ...type.split('.'),
+  ]);
+}
+
+function only(used: Set<Definition>, definition: Definition): Definition {
+  if (!isPackage(definition)) return definition;
+  const kept = Object.entries(definition.nested ?? {}).filter(([, inner]) => used.has(inner));
+  return {
+    ...definition,
+    nested: Object.fromEntries(kept.map(([name, inner]) => [name, only(used, inner)])),
+  };
 }

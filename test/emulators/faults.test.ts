@@ -94,7 +94,7 @@ describe('the deployed queue, under faults', () => {
     const deployment = await deploy({ networks: HUB });
     const { simulator, results } = deployment;
     simulator.startOutsider('acme/shop');
-    const stuck = await deployment.publish([peer('core', 'shop', { timeout: 15 })]);
+    const stuck = await deployment.publish([peer('core', 'shop', { timeout: 20 })]);
     await until('the refusal', () => simulator.busyRefusals > 0);
 
     assertSucceeded(

@@ -73,11 +73,19 @@ describe('the Firestore store, when Firestore refuses', () => {
 
   it('ends silent calls at the limit, on the server as well, and does not repeat them', async () => {
     const hasty = open(500);
+    server.failure = { code: 10, details: 'Aborted' };
+    await until('a connection', () =>
+      commit(hasty).then(
+        () => true,
+        () => false,
+      ),
+    );
+    Object.assign(server, { calls: 0, failure: undefined });
     await Promise.all(
       [commit, query, get].map((call) => assert.rejects(call(hasty), { fault: 'unreachable' })),
     );
-    await until('the calls to be cancelled', () => server.cancelled === server.calls, 5000);
+    await until('the calls to be cancelled', () => server.cancelled === 3, 5000);
     await hasty.close();
-    assert.ok(server.calls <= 3, `${server.calls} calls`);
+    assert.equal(server.calls, 3);
   });
 });

@@ -10,6 +10,8 @@ import { until } from './until.ts';
 export interface Start {
   /** From starting the process. */
   ms: number;
+  /** Depends less than `ms` on what else the machine is doing. */
+  cpuMs: number;
   peakBytes: number;
 }
 
@@ -17,7 +19,7 @@ export type ColdStarts = Record<Target | 'bareImport', Start[]>;
 
 const BARE_IMPORT = `
   for (const client of ['compute', 'firestore', 'pubsub', 'tasks']) require('@google-cloud/' + client);
-  console.log(process.resourceUsage().maxRSS * 1024);
+  console.log(JSON.stringify(process.resourceUsage()));
   process.exit();`;
 
 /**
@@ -46,7 +48,7 @@ export async function measureColdStarts(rounds: number): Promise<ColdStarts> {
       const status = await pusher.push(message);
       const ms = performance.now() - startedAt;
       if (status !== 204) throw new Error(`${target} answered its first push with status ${status}`);
-      return { ms, peakBytes: await instance.peakBytes() };
+      return startOf(ms, await instance.usage());
     } finally {
       await instance.kill();
     }
@@ -80,5 +82,9 @@ async function bareImport(): Promise<Start> {
   const startedAt = performance.now();
   const cwd = join(import.meta.dirname, '../../..');
   const { stdout } = await promisify(execFile)(process.execPath, ['--eval', BARE_IMPORT], { cwd });
-  return { ms: performance.now() - startedAt, peakBytes: Number(stdout) };
+  return startOf(performance.now() - startedAt, JSON.parse(stdout) as NodeJS.ResourceUsage);
+}
+
+function startOf(ms: number, { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage): Start {
+  return { ms, cpuMs: (userCPUTime + systemCPUTime) / 1000, peakBytes: maxRSS * 1024 };
 }

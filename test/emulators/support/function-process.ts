@@ -78,10 +78,14 @@ export class FunctionProcess {
 
   /** The most resident memory that it has had since it started. */
   async peakBytes(): Promise<number> {
+    return (await this.usage()).maxRSS * 1024;
+  }
+
+  async usage(): Promise<NodeJS.ResourceUsage> {
     if (!this.#child) throw new Error(`${this.target} is not running`);
-    this.#child.send('memory');
-    const [reply] = (await once(this.#child, 'message')) as [{ peakBytes: number }];
-    return reply.peakBytes;
+    this.#child.send('usage');
+    const [usage] = (await once(this.#child, 'message')) as [NodeJS.ResourceUsage];
+    return usage;
   }
 
   #record(line: string): void {

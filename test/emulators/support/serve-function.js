@@ -8,5 +8,5 @@ const server = getTestServer(process.env.FUNCTION_TARGET);
 server.keepAliveTimeout = 0;
 server.listen(0, '127.0.0.1', () => process.send({ port: server.address().port }));
 
-process.on('message', () => process.send({ peakBytes: process.resourceUsage().maxRSS * 1024 }));
+process.on('message', () => process.send(process.resourceUsage()));
 process.on('disconnect', () => process.exit());

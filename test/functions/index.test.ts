@@ -1,0 +1,28 @@
+import assert from 'node:assert/strict';
+import { getFunction } from '@google-cloud/functions-framework/testing';
+import sinon from 'sinon';
+import { Engine } from '../../shared/engine/engine.ts';
+
+describe('the functions entry', () => {
+  it('registers both targets on one engine', async () => {
+    sinon.stub(process, 'env').value({
+      METADATA_SERVER_DETECTION: 'none',
+      GOOGLE_CLOUD_PROJECT: 'acme',
+      VPCQ_ALLOWED_PROJECTS: 'acme',
+      VPCQ_TASKS_QUEUE: 'projects/acme/locations/local/queues/vpcq',
+      VPCQ_TASKS_SERVICE_ACCOUNT: 'tasks@acme.iam.gserviceaccount.com',
+      VPCQ_COMPUTE_ENDPOINT: 'http://127.0.0.1:1',
+      VPCQ_TASKS_ENDPOINT: 'http://127.0.0.1:1',
+      FIRESTORE_EMULATOR_HOST: '127.0.0.1:1',
+      PUBSUB_EMULATOR_HOST: '127.0.0.1:1',
+    });
+    const submit = sinon.stub(Engine.prototype, 'submit').resolves();
+    const poll = sinon.stub(Engine.prototype, 'poll').resolves();
+    await import('../../functions/index.ts');
+
+    await getFunction('submit')({ message: { messageId: '1' } });
+    await getFunction('poll')({ message: { messageId: '2' } });
+    assert.deepEqual([submit.firstCall.args[0].id, poll.firstCall.args[0].id], ['1', '2']);
+    assert.equal(submit.firstCall.thisValue, poll.firstCall.thisValue);
+  });
+});
