@@ -4,7 +4,7 @@ import { failuresIn } from './measurement.ts';
 import { megabytes, perRequest, startTable } from './table.ts';
 import { hubs, LARGE_WORKLOADS, lowerBoundMs, routes, WORKLOADS, type Workload } from './workloads.ts';
 
-const SEEDS = 20;
+const SEEDS = 50;
 
 export const SHAPES: Record<string, (requests: number) => object> = {
   'Routes on one network': (requests) => routes(requests),
@@ -21,6 +21,7 @@ export function sized(manifest: object): Workload {
 export async function ordering(seed: number): Promise<void> {
   const row = startTable(`On the virtual clock, over ${SEEDS} seeds`, [
     'Work',
+    'Operation',
     'Best',
     'Median',
     'Worst',
@@ -36,7 +37,11 @@ export async function ordering(seed: number): Promise<void> {
     }
     ratios.sort((a, b) => a - b);
     const shown = [ratios[0], ratios[SEEDS / 2], ratios.at(-1), workload.target];
-    row(workload.title, ...shown.map((ratio) => ratio?.toFixed(2)));
+    row(
+      workload.title,
+      `${workload.operationMs.map((ms) => ms / 1000).join('-')} s`,
+      ...shown.map((ratio) => ratio?.toFixed(2)),
+    );
   }
 }
 

@@ -72,18 +72,19 @@ export const WORKLOADS: Workload[] = [
 ];
 
 export const LARGE_WORKLOADS: Workload[] = [
-  { key: 'mesh16', title: 'A full mesh of 16', manifest: mesh(16), operationMs: [2000, 4000], target: 1.1 },
+  { key: 'mesh16', title: 'A full mesh of 16', manifest: mesh(16), operationMs: [1000, 30_000], target: 1.1 },
+  { key: 'even16', title: 'A full mesh of 16', manifest: mesh(16), operationMs: [2000, 4000], target: 1.1 },
   {
-    key: 'loop16',
-    title: 'The same, in nested-loop order',
-    manifest: meshByLoop(16),
+    key: 'loop8',
+    title: 'A full mesh of 8, sent in nested-loop order',
+    manifest: meshByLoop(8),
     operationMs: [2000, 4000],
   },
   {
     key: 'hubs20',
     title: '20 hubs with 25 spokes each',
     manifest: hubs(20, 25),
-    operationMs: [2000, 4000],
+    operationMs: [1000, 30_000],
     target: 1.02,
   },
 ];
