@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import { stripVTControlCharacters } from 'node:util';
-import Table from 'cli-table3';
+import type Table from 'cli-table3';
 import picocolors from 'picocolors';
 import { printable } from '../shared/request/quote.ts';
 
@@ -80,6 +81,8 @@ const NO_BORDERS = Object.fromEntries(
  * wraps, or moves to a line of its own. Nothing is cut off.
  */
 export function table(head: string[], rows: string[][]): string {
+  // Loaded here, since every error message passes through this file and few need a table.
+  const Aligned = createRequire(import.meta.url)('cli-table3') as typeof Table;
   const all = head.length > 0 ? [head.map((title) => colors.bold(title)), ...rows] : rows;
   const colWidths = (all[0] ?? [])
     .slice(0, -1)
@@ -93,7 +96,7 @@ export function table(head: string[], rows: string[][]): string {
   for (let first = 0; first < all.length; first += ROWS_PER_TABLE) {
     const part = all.slice(first, first + ROWS_PER_TABLE);
     const style = { head: [], border: [], compact: true, 'padding-left': 0, 'padding-right': 0 };
-    const aligned = new Table({ chars: NO_BORDERS, style, colWidths: [...colWidths] });
+    const aligned = new Aligned({ chars: NO_BORDERS, style, colWidths: [...colWidths] });
     aligned.push(...part.map((row) => row.slice(0, -1)));
     const starts = aligned.toString().split('\n');
     for (const [index, row] of part.entries()) {

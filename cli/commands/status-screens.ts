@@ -12,6 +12,8 @@ function subjectOf({ request, action }: Status, home?: string): string {
 
 function noteOn({ error, waiting, state, changed }: Status): string | undefined {
   if (state === 'succeeded' && !changed) return 'unchanged';
+  // That a queued request is in line for its own networks goes without saying.
+  if (waiting?.reason === 'network') return undefined;
   return error?.code ?? (waiting && withoutRun(waiting.message));
 }
 

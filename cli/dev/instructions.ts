@@ -29,7 +29,8 @@ ${bold('With gcloud')}
   export CLOUDSDK_API_ENDPOINT_OVERRIDES_COMPUTE=${url}/compute/v1/
   gcloud pubsub topics publish ${topic} \\
     --message='${peering('third', 'wiki')}'
-  gcloud pubsub subscriptions pull ${prefix}-results --auto-ack --limit=10
+  gcloud pubsub subscriptions pull ${prefix}-results --auto-ack --limit=10 \\
+    --format='value(message.data)'
   gcloud compute networks peerings list --network=core
 
 Events follow. Ctrl-C stops it.`;

@@ -5,6 +5,8 @@ import { activityOf, columnWidth, outcomeOf, painted } from './wording.ts';
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const MARKS: Partial<Record<string, string>> = { succeeded: '✓', failed: '✗' };
 const MAX_OPEN_ROWS = 16;
+/** Kept for what waits, however much is running. */
+const WAITING_ROWS = 4;
 const BAR_WIDTH = 20;
 /** What the last column needs to say `failed: permission_denied`, or whom a request waits for. */
 const DETAIL_WIDTH = 36;
@@ -40,8 +42,10 @@ export class Frame {
     const running = open.filter(({ document }) => document?.state === 'running');
     const queued = open.filter(({ document }) => document?.state !== 'running');
     const isHeldUp = ({ document }: Item): boolean => document?.waiting?.reason === 'retry';
-    const ordered = [...running, ...queued.filter(isHeldUp), ...queued.filter((item) => !isHeldUp(item))];
-    const shown = ordered.slice(0, Math.max(0, Math.min(MAX_OPEN_ROWS, rows - 5)));
+    const waiting = [...queued.filter(isHeldUp), ...queued.filter((item) => !isHeldUp(item))];
+    const room = Math.max(0, Math.min(MAX_OPEN_ROWS, rows - 5));
+    const kept = Math.min(WAITING_ROWS, waiting.length, Math.floor(room / 2));
+    const shown = [...running.slice(0, room - kept), ...waiting].slice(0, room);
 
     const spinner = colors.cyan(SPINNER.charAt(this.#drawn++ % SPINNER.length));
     const lines = shown.map((item) => {

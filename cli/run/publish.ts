@@ -33,6 +33,8 @@ export async function publishAll(
         `${messageOf(failure.reason)} ${sent} of ${entries.length} requests were sent, and go on as ${run}.`,
       );
     }
+    // Lets a queue in this process take the batch in, without letting simulated time pass.
+    await new Promise((resolve) => process.nextTick(resolve));
   }
   return sent;
 }

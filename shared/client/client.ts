@@ -141,7 +141,11 @@ export class Client {
 
   async #call<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     this.#closing.signal.throwIfAborted();
-    const call = (this.#connection ??= this.#connect()).then(work);
+    this.#connection ??= this.#connect().catch((error: unknown) => {
+      this.#connection = undefined;
+      throw error;
+    });
+    const call = this.#connection.then(work);
     this.#calls.add(call);
     try {
       return await call;
