@@ -30,7 +30,7 @@ function block(
 ): string[] {
   const lines = [colors.dim(`  # ${printable(source)}:${line}  ${action}`), ...changes.flatMap(changeLines)];
   if (cancels !== undefined) {
-    const remark = colors.dim('# cancelled unless it has ended; this plan takes it to have');
+    const remark = colors.dim('# cancelled if still open, which may stop the changes shown for it');
     lines.push(`  ${colors.yellow('~')} ${colors.bold(`request ${cancels}`)}  ${remark}`);
   }
   if (error) lines.push(`  ${colors.red(`✗ refused (${error.code}):`)} ${safe(error.message)}`);

@@ -43,6 +43,8 @@ export class Snapshot implements LiveReader {
   readonly #links: Cache<string> = new Map();
   /** `undefined` is a deletion. */
   readonly #predictedRoutes = new Map<RoutePath, LiveRoute | undefined>();
+  /** Spares a delete by range a search of the whole project. */
+  readonly #routesSeenOn = new Map<NetworkPath, Set<RoutePath>>();
 
   constructor(compute: LiveReads) {
     this.#compute = compute;
@@ -78,17 +80,13 @@ export class Snapshot implements LiveReader {
     };
   }
 
-  async listRoutes(
-    project: string,
-    network?: NetworkPath,
-    options?: CallOptions,
-  ): Promise<Answer<LiveRoute[]>> {
-    return mapped(await this.#routesOf(project, options), (listed) => {
-      const isWanted = (path: string): boolean => (network ? path === network : projectOf(path) === project);
-      return [...new Map([...listed, ...this.#predictedRoutes]).values()]
-        .filter((route) => route !== undefined)
-        .filter((route) => isWanted(pathOfLink(route.network)));
-    });
+  /** The steps only ever list the routes of one network. */
+  async listRoutes(project: string, network = '', options?: CallOptions): Promise<Answer<LiveRoute[]>> {
+    return mapped(await this.#routesOf(project, options), (listed) =>
+      [...(this.#routesSeenOn.get(network) ?? [])]
+        .map((path) => (this.#predictedRoutes.has(path) ? this.#predictedRoutes : listed).get(path))
+        .filter((route): route is LiveRoute => route !== undefined && pathOfLink(route.network) === network),
+    );
   }
 
   listSubnets(project: string): Promise<Answer<LiveSubnet[]>> {
@@ -101,13 +99,20 @@ export class Snapshot implements LiveReader {
 
   predictRoute(path: RoutePath, route: LiveRoute | undefined): void {
     this.#predictedRoutes.set(path, route);
+    if (route) this.#index(route);
+  }
+
+  #index(route: LiveRoute): [RoutePath, LiveRoute] {
+    const [path, network] = [pathOfLink(route.selfLink), pathOfLink(route.network)];
+    this.#routesSeenOn.set(network, (this.#routesSeenOn.get(network) ?? new Set<RoutePath>()).add(path));
+    return [path, route];
   }
 
   #routesOf(project: string, options?: CallOptions): Promise<Answer<Map<RoutePath, LiveRoute>>> {
     const read = async (): Promise<Answer<Map<RoutePath, LiveRoute>>> =>
       mapped(
         await this.#compute.listRoutes(project, undefined, options),
-        (routes) => new Map(routes.map((route) => [pathOfLink(route.selfLink), route])),
+        (routes) => new Map(routes.map((route) => this.#index(route))),
       );
     return cached(this.#routeLists, project, read, options);
   }

@@ -11,8 +11,8 @@ import { STYLE } from './style.ts';
 import { timeline } from './timeline.ts';
 import { figure, homeOf, namerFor } from './wording.ts';
 
-/** So few peerings fit beside the results. */
-const SMALL_GRAPH = 10;
+/** So few results fit beside the graph, unless they have messages, which need the width. */
+const SHORT_TABLE = 10;
 
 export interface Run {
   title: string;
@@ -26,6 +26,9 @@ export function renderReport({ title, simulated, requests }: Run): string {
   const home = homeOf(requests);
   const name = namerFor(home);
   const connections = connectionsOf(requests);
+  const isBrief =
+    requests.length <= SHORT_TABLE &&
+    requests.every(({ error, warnings }) => !error && warnings.length === 0);
   const started = `started ${new Date(period.start).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
 
   return html`<!doctype html>
@@ -53,7 +56,7 @@ export function renderReport({ title, simulated, requests }: Run): string {
           ${totals(requests, period)}
         </header>
         ${section('Networks over time', timeline(lanesOf(requests, period), period, name))}
-        <div class="${connections.length > 0 && connections.length <= SMALL_GRAPH && 'beside'}">
+        <div class="${connections.length > 0 && isBrief && 'beside'}">
           ${connections.length > 0 && section('Peerings', graph(connections, name))}
           ${requests.length > 0 && section('Results', results(requests, period, home))}
         </div>

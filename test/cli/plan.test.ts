@@ -163,6 +163,23 @@ Plan: 1 to create, 3 to change, 1 to delete. 1 request would be refused. 1 reque
     assert.deepEqual(codes(await planOf(world, [{ action: 'route.delete', name: 'web' }, moved])), [[], []]);
   });
 
+  it('counts a cancel as a change, and still shows what its target would do', async () => {
+    const plan = await planOf(createWorld(), [
+      route('web', { id: 'web' }),
+      { action: 'request.cancel', request: 'web' },
+    ]);
+    assert.match(textOf(plan), /\+ route web[^]*~ request web {2}# cancelled[^]*1 to create, 1 to change/);
+  });
+
+  it("does not hold one request's userProject against another", async () => {
+    const world = createWorld();
+    const error = { status: 403, reason: 'forbidden', message: 'Caller may not bill project other.' };
+    world.simulator.inject('getNetwork', { error });
+    const lone = (spoke, fields) => peer('core', spoke, { bothSides: false, ...fields });
+    const plan = await planOf(world, [lone('shop', { userProject: 'other' }), lone('blog')]);
+    assert.equal(outcomes(plan)[1], 'change');
+  });
+
   it('reads each network once, and lists routes and subnets once', async () => {
     const networks = ['core', ...Array.from({ length: 20 }, (_, index) => `spoke-${index}`)];
     const world = createWorld({ networks });
