@@ -19,8 +19,12 @@ export interface Parting {
   nextInterrupt(): Promise<void>;
 }
 
-function isAbandoned({ attention, isCancelled }: Operation, { status, interrupted }: ToolExit): boolean {
-  return isCancelled || interrupted || attention.hasWaited || (attention.hasLooked && status !== 0);
+function isAbandoned(
+  { attention, isCancelled, hasEnded }: Operation,
+  { status, interrupted }: ToolExit,
+): boolean {
+  if (isCancelled || (interrupted && !hasEnded)) return true;
+  return attention.hasWaited || (attention.hasLooked && status !== 0);
 }
 
 /** Deals with the writes whose outcome the command did not see, and says what became of each. */

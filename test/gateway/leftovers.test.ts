@@ -89,6 +89,13 @@ describe('a write that is pending when the command ends', () => {
     assert.ok(world.simulator.route('acme/web'));
   });
 
+  it('is no news if it was made, unwatched, before an interruption', async () => {
+    const world = await startWorld();
+    await world.client.wait(await writeAndPoll(world, 0));
+    await endCommand(world, { interrupted: true });
+    assert.deepEqual(world.said, []);
+  });
+
   it('is no news once the tool has seen it done', async () => {
     const world = await startWorld();
     await world.write('POST', 'routes', route('web'));

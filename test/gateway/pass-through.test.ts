@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
+import sinon from 'sinon';
 import {
   assertDone,
   assertRefused,
@@ -57,6 +58,15 @@ describe('any other call', () => {
     const { compute, call } = await recorded();
     compute.close();
     assertRefused(await call('GET', 'firewalls'), 502, /Compute at http:\/\/127.0.0.1:\d+ did not answer/);
+  });
+
+  it('goes through HTTPS_PROXY', async () => {
+    const proxy = await startRecorder();
+    const compute = (await startRecorder()).url.replace('http', 'https');
+    sinon.stub(process, 'env').value({ HTTPS_PROXY: proxy.url });
+    const { call } = await startWorld({ compute });
+    assertRefused(await call('GET', 'firewalls'), 502, /did not answer/);
+    assert.deepEqual(proxy.calls, [{ method: 'CONNECT', url: new URL(compute).host }]);
   });
 
   it("has the gateway's links turned into Google's, however they are encoded", async () => {

@@ -62,6 +62,10 @@ export async function startRecorder(answer = (response) => response.end('recorde
     calls.push({ method, url, headers, body: String(await buffer(incoming)) });
     answer(response);
   });
+  server.on('connect', ({ method, url }, socket) => {
+    calls.push({ method, url });
+    socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
+  });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const close = () => server.close().closeAllConnections();
   cleanUps.push(close);

@@ -12,7 +12,8 @@ function provider({ call }, version) {
     call(method, `${base}/${path}?alt=json&prettyPrint=false`, body, headers);
 
   async function mutate(method, path, body) {
-    let { status, body: operation } = await ask(method, path, body);
+    const { status, body: answer } = await ask(method, path, body);
+    let operation = answer;
     if (status === 404 && /^DELETE|removePeering$/.test(`${method} ${path}`)) return 'already gone';
     if (status !== 200) throw new Error(`Error ${status}: ${operation.error.message}`);
     await until(
