@@ -78,13 +78,13 @@ export function createProgram(onExit: (status: number) => void): Command {
     .addHelpText('after', OVERVIEW);
 
   /** Commander passes the arguments, then the flags. */
-  function runs<Args extends unknown[]>(
+  function runs(
     command: Command,
-    load: () => Promise<(...args: Args) => Promise<number>>,
+    load: () => Promise<(...args: never[]) => Promise<number>>,
     ...usage: string[]
   ): void {
     command.addHelpText('after', examples(...usage)).action(async (...args: unknown[]) => {
-      onExit(await (await load())(...(args.slice(0, -1) as Args)));
+      onExit(await (await load())(...(args.slice(0, -1) as never[])));
     });
   }
   const command = (name: string, description: string): Command =>

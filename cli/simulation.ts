@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Inventory } from '../shared/engine/ports/compute.ts';
 import type { Clock } from '../shared/engine/ports/index.ts';
 import { queries } from '../shared/engine/queries.ts';
@@ -51,8 +50,6 @@ export function addNetwork(simulator: Simulator, path: string): void {
 
 export async function startSimulation(options: SimulationOptions): Promise<Simulation> {
   const { entries = [], realTime } = options;
-  // By default the heap grows to four times what is live before it is collected, and all of this is live.
-  setFlagsFromString('--heap-growing-percent=25');
   const operationMs = options.operationMs ?? (realTime ? SHORT_OPERATION_MS : REALISTIC_OPERATION_MS);
   const clock = realTime ? systemClock : new VirtualClock({ start: Date.now(), automatic: true });
   const simulator = new Simulator({ clock, seed: 1, operationMs, anyNextHop: true });

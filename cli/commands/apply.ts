@@ -1,10 +1,12 @@
 import { forRun } from '../../shared/request/manifest/index.ts';
+import { keepHeapSmall } from '../heap.ts';
 import { loadManifest } from '../manifest-file.ts';
 import { checkRunFlags, type RunFlags } from '../run/flags.ts';
 import { newRun } from '../run/ids.ts';
 
 export async function apply(file: string, flags: RunFlags): Promise<number> {
   checkRunFlags(flags);
+  if (flags.simulate) keepHeapSmall();
   const manifest = await loadManifest(file, flags);
   const id = newRun();
   const run = { id, title: `apply ${manifest.name}`, manifest, entries: forRun(manifest.entries, id) };

@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { destroyEntries, forRun, type ManifestEntry } from '../../shared/request/manifest/index.ts';
 import { describeRequest } from '../describe.ts';
 import { CommandFailure, UsageError } from '../errors.ts';
+import { keepHeapSmall } from '../heap.ts';
 import { loadManifest } from '../manifest-file.ts';
 import { checkRunFlags, type RunFlags } from '../run/flags.ts';
 import { newRun } from '../run/ids.ts';
@@ -11,8 +12,15 @@ import { counted, errorColors, safe, warn } from '../terminal.ts';
 function ask(question: string): Promise<string> {
   const lines = createInterface({ input: process.stdin, output: process.stderr });
   return new Promise<string>((resolve) => {
-    lines.once('close', () => resolve('')).question(question, resolve);
-  }).finally(() => lines.close());
+    const unanswered = (): void => {
+      warn();
+      resolve('');
+    };
+    lines.once('close', unanswered).question(question, (answer) => {
+      lines.off('close', unanswered).close();
+      resolve(answer);
+    });
+  });
 }
 
 async function confirm(deletes: ManifestEntry[], simulated = false): Promise<void> {
@@ -28,6 +36,7 @@ async function confirm(deletes: ManifestEntry[], simulated = false): Promise<voi
 
 export async function destroy(file: string, flags: RunFlags & { yes?: boolean }): Promise<number> {
   checkRunFlags(flags);
+  if (flags.simulate) keepHeapSmall();
   const manifest = await loadManifest(file, flags);
   const deletes = destroyEntries(manifest.entries);
   if (!flags.yes && deletes.length > 0) await confirm(deletes, flags.simulate);

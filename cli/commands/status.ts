@@ -1,3 +1,4 @@
+import { RECENT } from '../../shared/client/reads.ts';
 import { unknownRequest } from '../../shared/client/retry.ts';
 import { statusOf, type Status } from '../../shared/client/status.ts';
 import { withBackend, type Backend, type BackendFlags } from '../backend.ts';
@@ -7,7 +8,7 @@ import { isRun } from '../run/ids.ts';
 import { Progress } from '../run/progress.ts';
 import { readRun } from '../run/read-run.ts';
 import { openView } from '../run/view.ts';
-import { print, printJson } from '../terminal.ts';
+import { print, printJson, warn } from '../terminal.ts';
 import { requestDetails, requestTable } from './status-screens.ts';
 
 type Flags = BackendFlags & { open?: boolean; limit?: number; watch?: boolean };
@@ -43,6 +44,9 @@ export function status(id: string | undefined, flags: Flags): Promise<number> {
     else if (isOne) requests.forEach((each) => print(requestDetails(each, now)));
     else if (requests.length > 0) print(requestTable(requests, now, backend.project));
     else print(`There are no ${flags.open ? 'open ' : ''}requests.`);
+    const mayBeCut =
+      id === undefined && !flags.open && flags.limit === undefined && requests.length === RECENT;
+    if (mayBeCut) warn(`These are the latest ${RECENT}; --limit shows more.`);
     return 0;
   });
 }

@@ -45,6 +45,8 @@ async function untilEnded(following: Following): Promise<{ interrupted?: number;
   };
 
   const stopListening = onInterrupt((status) => {
+    // Only a publish call that hangs is still awaited by now.
+    if (ending.signal.aborted) process.exit(status);
     interrupted = status;
     if (backend.kind === 'deployed' || stopper.stopping) return ending.abort();
     view.note(STOPPING);

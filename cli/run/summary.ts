@@ -1,4 +1,4 @@
-import type { ErrorCode, Warning } from '../../shared/request/result.ts';
+import type { ErrorCode, PeeringResource, Warning } from '../../shared/request/result.ts';
 import { shortName } from '../../shared/request/paths.ts';
 import { colors, counted, duration, indented, safe } from '../terminal.ts';
 import { withoutRun } from './ids.ts';
@@ -47,7 +47,7 @@ function warningsOf({ document }: ArrivedItem): Warning[] {
 
 /** A half that was INACTIVE when it was made is no concern if the run went on to make the other. */
 function withoutCompletedHalves(items: ArrivedItem[]): ArrivedItem[] {
-  const halvesOf = ({ document }: ArrivedItem) =>
+  const halvesOf = ({ document }: ArrivedItem): PeeringResource[] =>
     document.resources.filter((resource) => resource.kind === 'peering');
   const active = new Set(
     items

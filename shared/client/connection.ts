@@ -57,5 +57,8 @@ export async function connect({ project, prefix, database }: CommandConfig): Pro
   ]);
   const store = firestoreStore({ project, database });
   const bus = googleBus({ project, prefix });
-  return { store, bus, close: async () => void (await Promise.all([store.close(), bus.close()])) };
+  const close = async (): Promise<void> => {
+    await Promise.all([store.close(), bus.close()]);
+  };
+  return { store, bus, close };
 }

@@ -78,6 +78,6 @@ export function devConnection(endpoint: string, project: string, prefix: string)
         return () => stopping.abort();
       },
     },
-    close: async () => void (await publishing),
+    close: () => publishing.then(() => undefined),
   };
 }

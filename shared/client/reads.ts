@@ -14,7 +14,7 @@ export interface ListOptions {
 }
 
 const ALL = 2 ** 31 - 1;
-const RECENT = 50;
+export const RECENT = 50;
 
 /** Leaves out documents that this release cannot read, so that one of them does not hide the rest. */
 export function readable(found: (Stored | undefined)[]): RequestDocument[] {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../emulators/support/until.ts';
 import { startVpcq, vpcq } from '../support/cli.ts';
 import { serveNetworks } from '../support/compute.ts';
@@ -51,6 +52,9 @@ describe('vpcq --local', () => {
     const running = startVpcq(['apply', '--local', '--json', HUB], options());
     await until('the first operation', () => compute.simulator.operations.length > 0);
     running.child.kill('SIGINT');
+    await running.printed(/Stopping/);
+    // As npm does, which passes on the signal that the terminal has already sent.
+    running.child.kill('SIGINT');
     const { status, json, stderr } = await running.ended;
     assert.equal(status, 130);
     assert.match(stderr, /operations in flight end first/);
@@ -70,6 +74,7 @@ describe('vpcq --local', () => {
     await until('the first operation', () => compute.simulator.operations.length > 0);
     running.child.kill('SIGINT');
     await running.printed(/(cancelled\n[^]*){4}/);
+    await sleep(1000);
     running.child.kill('SIGINT');
     const { status, stderr } = await running.ended;
     assert.equal(status, 130);
