@@ -1,4 +1,5 @@
-import { v1 } from '@google-cloud/pubsub';
+// This is `v1.PublisherClient` of @google-cloud/pubsub, without the cost of loading its subscriber.
+import { PublisherClient } from '@google-cloud/pubsub-api/build/src/v1/publisher_client.js';
 import type { Bus, Topic } from '../engine/ports/index.ts';
 import type { TasksConfig } from './config.ts';
 import { Deadline } from './deadline.ts';
@@ -26,7 +27,7 @@ export function googleBus(options: BusOptions): Bus & { close(): Promise<void> }
   const { project, prefix, callLimitMs, emulator = process.env.PUBSUB_EMULATOR_HOST?.trim() } = options;
   const client = new LazyClient(
     async () =>
-      new v1.PublisherClient(await grpcOptions(project, emulator), gaxFor('google.pubsub.v1.Publisher')),
+      new PublisherClient(await grpcOptions(project, emulator), gaxFor('google.pubsub.v1.Publisher')),
   );
   const tasks = options.tasks && new TaskQueue(options.tasks, project);
 

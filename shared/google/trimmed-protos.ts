@@ -32,6 +32,7 @@ export function gaxFor(service: string): typeof gax {
 function trim(root: Definition, service: Name): Definition {
   const find = (name: Name): Definition | undefined =>
     name.reduce<Definition | undefined>((scope, part) => scope?.nested?.[part], root);
+  // A client also loads side services, such as Locations, and needs them whole in order to close.
   if (!find(service)) return root;
 
   const used = new Set<Definition>();
