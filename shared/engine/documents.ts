@@ -46,8 +46,10 @@ export interface Call {
   operation?: string;
   /** Set while an invocation is sending it. */
   sentAt?: Date;
-  /** Until then an invocation that went silent may still send it, so it cannot be given up. */
+  /** Until then a try that went unanswered may still start an operation, so the call cannot be given up. */
   holdUntil?: Date;
+  /** What the latest try was told. */
+  error?: ComputeError;
   /** Looks in a row at which Compute did not show the operation. */
   misses?: number;
 }
@@ -114,8 +116,10 @@ export interface RequestDocument {
   call?: Call;
   /** The writes that Compute has carried out. */
   made: string[];
-  /** A write that Compute may have carried out. The next live read decides. */
-  unconfirmed?: string;
+  /** The latest write that Compute has or may have carried out, and how long reads may lag behind it. */
+  lastWrite?: { write: Write; showsBy: Date };
+  /** Set until a live read tells whether that write was carried out. If it was not, this is why. */
+  unconfirmed?: ComputeError;
   /** When the latest route that it added will have spread. */
   settledAt?: Date;
   /** How it is to end as soon as that is safe. */

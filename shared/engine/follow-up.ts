@@ -1,3 +1,4 @@
+import { allOf } from './all-of.ts';
 import { wakeDependents } from './dependencies.ts';
 import { resultOf, type RequestDocument } from './documents.ts';
 import type { Invocation } from './invocation.ts';
@@ -10,11 +11,7 @@ export async function handOff(
   request: RequestDocument,
   locks: string[],
 ): Promise<void> {
-  const outcomes = await Promise.allSettled([
-    grantFreed(invocation, locks),
-    wakeDependents(invocation, request),
-  ]);
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  await allOf([grantFreed(invocation, locks), wakeDependents(invocation, request)]);
 }
 
 /** What is owed once a request has ended. The mark comes last, so that after a crash the sweep does it all. */

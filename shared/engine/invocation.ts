@@ -90,6 +90,24 @@ export class Invocation {
     this.#work.push(work);
   }
 
+  /** Shares a run of `work` with the process's other invocations, but waits for theirs only while it has time. */
+  async coalesce(key: string, work: () => Promise<void>): Promise<void> {
+    const own = { hasStarted: false };
+    const run = this.process.grants.run(key, async () => {
+      this.checkTime();
+      own.hasStarted = true;
+      await work();
+    });
+    if (own.hasStarted) return run;
+
+    const over = new AbortController();
+    const timeUp = this.ports.clock.sleep(Math.max(0, this.remainingMs()), over.signal).then(() => {
+      if (!own.hasStarted) throw new OutOfTime();
+      return run;
+    });
+    await Promise.race([run, timeUp]).finally(() => over.abort(null));
+  }
+
   /** A nudge that fails is only logged: the request is stored, and the sweep will find it. */
   async nudgeLater(request: StoredRequest, delayMs: number, stamp?: Nudge['stamp']): Promise<void> {
     try {

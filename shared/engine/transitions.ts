@@ -1,6 +1,7 @@
 import { networkOfLock, shortName } from '../request/paths.ts';
 import type { Warning } from '../request/result.ts';
 import type { Ending, HistoryEntry, RequestDocument, Waiting } from './documents.ts';
+import { labelOf } from './steps/step.ts';
 
 // Each function gives the next state of a request and stores nothing.
 
@@ -61,7 +62,7 @@ export function granted(request: RequestDocument, now: number, leaseMs: number):
 
 export function ended(request: RequestDocument, { state, error }: Ending, now: number): RequestDocument {
   const final: RequestDocument = {
-    ...request,
+    ...admittingDoubt(request),
     ...NOT_WAITING,
     state,
     error,
@@ -72,10 +73,19 @@ export function ended(request: RequestDocument, { state, error }: Ending, now: n
     removeAt: new Date(now + KEPT_MS),
     ending: undefined,
     call: undefined,
+    lastWrite: undefined,
+    unconfirmed: undefined,
     leaseExpiresAt: undefined,
   };
   const outcome = state === 'succeeded' && !request.changed ? 'succeeded, with nothing to change' : state;
   return noted(final, now, { event: 'ended', message: error ? `${error.code}: ${error.message}` : outcome });
+}
+
+/** A write that could not be checked counts as made, so that no result hides a change. */
+function admittingDoubt(request: RequestDocument): RequestDocument {
+  if (!request.unconfirmed || !request.lastWrite) return request;
+  const message = `Compute may have carried out "${labelOf(request.lastWrite.write)}", but could not be read to confirm it.`;
+  return withWarnings({ ...request, changed: true }, [{ code: 'UNCONFIRMED', message }]);
 }
 
 export function withWarnings(request: RequestDocument, added: Warning[] = []): RequestDocument {

@@ -1,4 +1,5 @@
 import { rivalKeys } from '../../request/footprint.ts';
+import { allOf } from '../all-of.ts';
 import { modeOf, type LockDocument, type RequestDocument } from '../documents.ts';
 import type { Invocation } from '../invocation.ts';
 import type { StoreWrite } from '../ports/store.ts';
@@ -15,7 +16,7 @@ import { survey } from './survey.ts';
 /** Starts those who can use these locks, now that someone has let go of them or left their line. */
 export async function grantFreed(invocation: Invocation, locks: string[]): Promise<void> {
   if (locks.length === 0) return;
-  await invocation.process.grants.run(locks.join(), () => grant(invocation, locks));
+  await invocation.coalesce(locks.join(), () => grant(invocation, locks));
 }
 
 /** Starts a request that has joined the line, if it is its turn. */
@@ -23,7 +24,7 @@ export async function grantTo(invocation: Invocation, stored: StoredRequest): Pr
   const { locks, action } = stored.data;
   if (locks.length === 0) return startUnlocked(invocation, stored);
   if (modeOf(action) === 'shared') return grantFreed(invocation, locks);
-  await invocation.process.grants.run(`all of ${locks.join()}`, async () => {
+  await invocation.coalesce(`all of ${locks.join()}`, async () => {
     const reader = new LockReader(invocation);
     await reader.read(locks);
     // Whoever holds one will hand it on, so the lines need not be read.
@@ -40,7 +41,7 @@ async function grant(invocation: Invocation, locks: string[], first?: LockReader
     const chosen = await survey(invocation, reader, [...targets]);
     if (chosen.length === 0) return;
 
-    const behind = await Promise.all(chosen.map((request) => stepsBehindRival(invocation, request)));
+    const behind = await allOf(chosen.map((request) => stepsBehindRival(invocation, request)));
     const starting = chosen.filter((_, index) => !behind[index]);
     for (const { data } of chosen.filter((_, index) => behind[index]))
       data.locks.forEach((id) => targets.add(id));

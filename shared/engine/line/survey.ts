@@ -1,3 +1,4 @@
+import { allOf } from '../all-of.ts';
 import type { Invocation } from '../invocation.ts';
 import { queries } from '../queries.ts';
 import type { StoredRequest } from '../records.ts';
@@ -41,7 +42,7 @@ export async function survey(
     ]);
     if (unread.size === 0) return chosen.flatMap(({ id }) => waiters.get(id) ?? []);
 
-    const found = (await Promise.all([...unread].map(readOn))).flat();
+    const found = (await allOf([...unread].map(readOn))).flat();
     for (const waiter of found) waiters.set(waiter.id, waiter);
     await locks.read(found.flatMap(({ data }) => data.locks));
   }

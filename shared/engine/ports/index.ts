@@ -5,6 +5,8 @@ import type { Store } from './store.ts';
 export const BUDGET_MS = 120_000;
 /** Adapters end every call within this time, retries and pages included. `waitOperation` is told its own. */
 export const CALL_LIMIT_MS = 20_000;
+/** Allows for Compute's reads lagging behind its operations, and for clocks that disagree. */
+export const LAG_MS = 10_000;
 
 export type Topic = 'requests' | 'operations' | 'results';
 

@@ -58,6 +58,11 @@ export function peerOf(peering: LivePeering): NetworkPath {
   return pathOfLink(peering.network);
 }
 
+export function hasAskedToRemove(peering: LivePeering): boolean {
+  const status = peering.connectionStatus?.consensusState?.deleteStatus;
+  return status === 'LOCAL_DELETE_REQUESTED' || status === 'DELETE_ACKNOWLEDGED';
+}
+
 function withExisting(side: Side): Side {
   const peerings = side.live?.peerings ?? [];
   const existing =
@@ -73,6 +78,18 @@ export function sidesOf(request: PeeringRequest, live: Live, learntPeer?: Networ
   const near = withExisting({ network, name, peer: peerNetwork, options, live: live.network });
   const peer = peerNetwork ?? learntPeer;
   if (!bothSides || peer === undefined) return [near];
-  const far = { network: peer, name: peerName, peer: network, options: mirrored(options), live: live.peer };
-  return [near, withExisting(far)];
+  const far = withExisting({
+    network: peer,
+    name: peerName,
+    peer: network,
+    options: mirrored(options),
+    live: live.peer,
+  });
+  return [agreeing(near, far), agreeing(far, near)];
+}
+
+/** A new CONSENSUS side has to mirror the other in every option, which Compute's defaults do not. */
+function agreeing(side: Side, { existing }: Side): Side {
+  if (side.existing || !existing || side.options.updateStrategy !== 'CONSENSUS') return side;
+  return { ...side, options: { ...mirrored(optionsOf(existing)), ...side.options } };
 }

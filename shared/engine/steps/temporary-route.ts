@@ -32,6 +32,7 @@ export function carriesContent(temporary: LiveRoute, request: RouteCreate): bool
 export function isPastReturn(request: Change, { route, temporary }: Live, made: string[]): boolean {
   if (!isReplacement(request) || made.length === 0) return false;
   if (made.includes(labelOf({ ...request, method: 'deleteRoute' }))) return true;
+  if (made.length > 1 && made.includes(labelOf({ ...request, method: 'insertRoute' }))) return true;
   // Someone else deleted the old route, or an earlier replacement did: only the temporary one is left.
   const isNewOrMissing = !route || differences(request, route).every(({ unsure }) => unsure);
   return temporary !== undefined && isNewOrMissing;

@@ -1,12 +1,11 @@
+import { temporaryRouteName } from '../../request/derived-names.ts';
 import type { Failure } from '../../request/result.ts';
-import type { Change } from '../../request/types.ts';
+import type { Change, RouteCreate } from '../../request/types.ts';
 import type { Ending, RequestDocument } from '../documents.ts';
 import type { ComputeError } from '../ports/compute.ts';
 import { labelOf, type Live, type Step } from '../steps/step.ts';
 import { isPastReturn, isReplacement, undoStep } from '../steps/temporary-route.ts';
 
-/** How often to read again when a read does not show what Compute reported as done. */
-const REREADS = 4;
 /** How often to make one write, when someone keeps undoing it. */
 const MAX_REPEATS = 3;
 
@@ -26,8 +25,10 @@ export type Decision =
 
 export interface Situation {
   change: Change;
-  request: Pick<RequestDocument, 'made' | 'tries' | 'ending' | 'settledAt'>;
+  request: Pick<RequestDocument, 'made' | 'ending' | 'settledAt'>;
   live: Live;
+  /** The read came so soon after the latest write that it may not show it. */
+  mayLag: boolean;
   refused?: RefusedWrite;
   now: number;
 }
@@ -38,16 +39,23 @@ export function mayHaveTemporaryRoute({ request, made, unconfirmed }: RequestDoc
   return hasWritten && request !== undefined && request.action !== 'request.cancel' && isReplacement(request);
 }
 
+/** For a request that has to end without that look. */
+export function namingTemporaryRoute(error: Failure, document: RequestDocument): Failure {
+  if (!mayHaveTemporaryRoute(document)) return error;
+  const { network, name } = document.request as RouteCreate;
+  return leaving(error, `${temporaryRouteName(network, name)} may stay`);
+}
+
+function leaving(error: Failure, route: string): Failure {
+  const left = `The temporary route ${route}; the next replacement of this route that succeeds removes it.`;
+  return { ...error, message: `${error.message} ${left}` };
+}
+
 /** Weighs the step that the live state calls for against what has happened to the request. */
 export function decide(wanted: Step, situation: Situation): Decision {
-  const { change, request, live, refused, now } = situation;
+  const { change, request, live, mayLag, refused, now } = situation;
   const { made, ending, settledAt } = request;
-  const isPatient = request.tries < REREADS;
-  const isStale =
-    wanted.kind === 'write'
-      ? labelOf(wanted.write) === made.at(-1)
-      : wanted.kind === 'done' && wanted.provisional;
-  if (isStale && isPatient) return { kind: 'reread' };
+  if (wanted.kind === 'done' && wanted.provisional && mayLag) return { kind: 'reread' };
 
   let step = wanted;
   if (ending && !isPastReturn(change, live, made)) {
@@ -63,7 +71,6 @@ export function decide(wanted: Step, situation: Situation): Decision {
   const label = labelOf(step.write);
   if (refused?.label === label) return failed(refused.failure, situation);
   const repeats = made.filter((earlier) => earlier === label).length;
-  if (repeats > 0 && isPatient) return { kind: 'reread' };
   if (repeats >= MAX_REPEATS) {
     const message = `Compute reported "${label}" as done ${repeats} times, yet it does not show. Find what undoes it.`;
     return failed({ code: 'conflict', message }, situation);
@@ -77,8 +84,5 @@ function failed(error: Failure, { change, request, live }: Situation): Decision 
   if (!ending && !isPastReturn(change, live, made) && undoStep(change, live, made)) {
     return { kind: 'undo', ending: { state: 'failed', error } };
   }
-  const message =
-    `${error.message} The temporary route ${live.temporary.name} stays; ` +
-    'the next replacement of this route that succeeds removes it.';
-  return { kind: 'end', ending: { state: 'failed', error: { ...error, message } } };
+  return { kind: 'end', ending: { state: 'failed', error: leaving(error, `${live.temporary.name} stays`) } };
 }

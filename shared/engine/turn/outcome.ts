@@ -1,24 +1,37 @@
 import { errorOf, failureOf, isSetback, meaningOf } from '../compute-errors.ts';
 import type { Call } from '../documents.ts';
-import type { ComputeError, Operation } from '../ports/compute.ts';
+import type { ComputeError, Operation, Write } from '../ports/compute.ts';
+import { LAG_MS } from '../ports/index.ts';
 import { labelOf } from '../steps/step.ts';
 import { withWarnings } from '../transitions.ts';
 import { retryOrEnd } from './retry.ts';
 import type { Turn } from './turn.ts';
 
 /** Counts a write as carried out. Only a new route has to spread before the next step. */
-export function noteMade(turn: Turn, label: string): void {
+export function noteMade(turn: Turn, write: Write): void {
   const { invocation, request } = turn;
-  turn.update({ made: [...request.made, label], changed: true, unconfirmed: undefined, tries: 0 });
-  if (label.startsWith('create route')) {
-    turn.update({ settledAt: new Date(invocation.now() + invocation.settings.settleMs) });
-  }
+  const now = invocation.now();
+  turn.update({
+    call: undefined,
+    unconfirmed: undefined,
+    made: [...request.made, labelOf(write)],
+    changed: true,
+    tries: 0,
+    lastWrite: { write, showsBy: new Date(now + LAG_MS) },
+    ...(write.method === 'insertRoute' && { settledAt: new Date(now + invocation.settings.settleMs) }),
+  });
 }
 
-/** Drops a call that is known to have no operation running. A new try will have a new `requestId`. */
-export async function afterRefusal(turn: Turn, call: Call, error: ComputeError): Promise<void> {
-  const label = labelOf(call.write);
-  turn.update({ call: undefined });
+/** Drops a call that has no operation running, but may have made its change. The live state will tell. */
+export function noteUnconfirmed(turn: Turn, write: Write, error: ComputeError): void {
+  const showsBy = new Date(turn.invocation.now() + LAG_MS);
+  turn.update({ call: undefined, lastWrite: { write, showsBy }, unconfirmed: error });
+}
+
+/** Drops a write that is known not to have been made. A new try will have a new `requestId`. */
+export async function afterRefusal(turn: Turn, write: Write, error: ComputeError): Promise<void> {
+  const label = labelOf(write);
+  turn.update({ call: undefined, unconfirmed: undefined });
   if (isSetback(meaningOf(error))) return retryOrEnd(turn, label, error);
   // It looks final, but someone may just have made the request true. The next step reads again.
   turn.refused = { label, failure: failureOf(label, error), error };
@@ -33,11 +46,8 @@ export async function afterOperation(turn: Turn, call: Call, operation: Operatio
     operation: operation.name,
     message: error ? `Failed: ${error.message}` : `Done: ${label}`,
   });
-  if (!error) {
-    turn.update({ call: undefined });
-    return noteMade(turn, label);
-  }
+  if (!error) return noteMade(turn, call.write);
   // An operation that broke down, rather than being refused, may have left its change behind.
-  if (meaningOf(error) === 'unavailable') turn.update({ unconfirmed: label });
-  await afterRefusal(turn, call, error);
+  if (meaningOf(error) === 'unavailable') return noteUnconfirmed(turn, call.write, error);
+  await afterRefusal(turn, call.write, error);
 }

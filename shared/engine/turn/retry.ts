@@ -1,8 +1,8 @@
 import { failureOf, isSetback, meaningOf, type Setback } from '../compute-errors.ts';
-import { modeOf, type Ending, type Waiting } from '../documents.ts';
+import { modeOf, type Waiting } from '../documents.ts';
 import type { ComputeError } from '../ports/compute.ts';
 import { deadlineOf, noted } from '../transitions.ts';
-import { mayHaveTemporaryRoute } from './decide.ts';
+import { mayHaveTemporaryRoute, namingTemporaryRoute } from './decide.ts';
 import type { Turn } from './turn.ts';
 
 const FIRST_DELAY_MS = 1000;
@@ -25,28 +25,29 @@ export async function pause(turn: Turn, waiting: Waiting, retryAt: Date): Promis
   await invocation.nudgeLater(turn.stored, retryAt.getTime() - invocation.now(), turn.request.stamp);
 }
 
-/** Pauses for a time that grows with `tries`. */
-export async function backOff(turn: Turn, tries: number, reason: string, message: string): Promise<void> {
-  const { invocation } = turn;
+/** Pauses for a time that grows with each try, or with `tries` if the caller keeps its own count. */
+export async function backOff(turn: Turn, reason: Setback, message: string, tries?: number): Promise<void> {
+  const { invocation, request } = turn;
+  if (tries === undefined) turn.update({ tries: request.tries + 1 });
   turn.note({ event: 'retry', reason, message });
-  const retryAt = new Date(invocation.now() + delayMs(tries, invocation.ports.random.fraction()));
-  await pause(turn, { reason: 'retry', message }, retryAt);
+  const delay = delayMs(tries ?? request.tries, invocation.ports.random.fraction());
+  await pause(turn, { reason: 'retry', message }, new Date(invocation.now() + delay));
 }
 
 /** Deals with a call that got nowhere: ends the request if that is final or too late, else tries again. */
 export async function retryOrEnd(turn: Turn, attempt: string, error: ComputeError): Promise<void> {
   const meaning = meaningOf(error);
   const now = turn.invocation.now();
-  const failed: Ending = { state: 'failed', error: failureOf(attempt, error) };
+  const failure = failureOf(attempt, error);
   if (!isSetback(meaning)) {
     turn.update({ computeError: error });
-    return turn.finish(failed);
+    return turn.finish({ state: 'failed', error: namingTemporaryRoute(failure, turn.request) });
   }
 
   // With a call still stored, its operation may be running.
   if (!turn.request.call) {
     if (!turn.request.ending && now >= deadlineOf(turn.request))
-      turn.update({ ending: failed, computeError: error });
+      turn.update({ ending: { state: 'failed', error: failure }, computeError: error });
     if (turn.request.ending && !mayHaveTemporaryRoute(turn.request)) return turn.finish(turn.request.ending);
   }
   await retry(turn, meaning, `Could not ${attempt} yet: ${error.message}`);

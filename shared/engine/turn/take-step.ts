@@ -3,11 +3,12 @@ import type { Change, PeeringRequest } from '../../request/types.ts';
 import type { RequestDocument } from '../documents.ts';
 import { queries } from '../queries.ts';
 import type { Page } from '../records.ts';
-import { labelOf, nextStep, readLive, type Live, type Outlook, type Step } from '../steps/index.ts';
+import { labelOf, nextStep, readLive, type Step } from '../steps/index.ts';
 import { matches } from '../steps/route-content.ts';
+import { shows } from '../steps/shows.ts';
 import { inLine, networksOf, noted, withWarnings } from '../transitions.ts';
 import { decide } from './decide.ts';
-import { noteMade } from './outcome.ts';
+import { afterRefusal, noteMade } from './outcome.ts';
 import { backOff, pause, retryOrEnd } from './retry.ts';
 import { send } from './send.ts';
 import type { Turn } from './turn.ts';
@@ -15,14 +16,30 @@ import type { Turn } from './turn.ts';
 /** Reads the live state and does what it calls for. Since nothing else is trusted, a crash costs a step. */
 export async function takeStep(turn: Turn): Promise<void> {
   const { invocation, change } = turn;
+  const { lastWrite, unconfirmed } = turn.request;
+  const mayLag = invocation.now() < (lastWrite?.showsBy.getTime() ?? 0);
   const reading = await readLive(invocation.compute, change, turn.request.peer);
-  if (!reading.ok) return retryOrEnd(turn, reading.attempt, reading.error);
+  if (!reading.ok) {
+    const { attempt, error } = reading;
+    // The locks stay until the latest write shows, or the next holder might act on what was there before.
+    return mayLag
+      ? readAgain(turn, `Could not ${attempt} yet: ${error.message}`)
+      : retryOrEnd(turn, attempt, error);
+  }
 
   const { live } = reading;
-  const { step, resources, warnings } = outlookOf(turn, live);
+  if (lastWrite) {
+    const { write } = lastWrite;
+    const isShown = shows(live, write);
+    if (!isShown && mayLag) return readAgain(turn, `Compute does not show "${labelOf(write)}" yet`);
+    if (unconfirmed && !isShown) return afterRefusal(turn, write, unconfirmed);
+    if (unconfirmed) noteMade(turn, write);
+  }
+
+  const { step, resources, warnings } = nextStep(change, live, turn.request);
   turn.update({ resources });
   const { request, refused } = turn;
-  const decision = decide(step, { change, request, live, refused, now: invocation.now() });
+  const decision = decide(step, { change, request, live, mayLag, refused, now: invocation.now() });
   if (refused && (decision.kind === 'end' || decision.kind === 'undo'))
     turn.update({ computeError: refused.error });
 
@@ -35,14 +52,14 @@ export async function takeStep(turn: Turn): Promise<void> {
     case 'widen':
       return widen(turn, decision);
     case 'reread':
-      turn.update({ tries: request.tries + 1 });
-      return backOff(turn, request.tries, 'not-ready', 'Compute does not show the finished change yet');
+      return readAgain(turn, 'Compute does not show the finished change yet');
     case 'settle': {
       const message = 'Waiting for the new route to spread';
       turn.note({ event: 'settle', message });
       return pause(turn, { reason: 'settle', message }, decision.until);
     }
     case 'write': {
+      turn.update({ lastWrite: undefined });
       const later = request.made.length === 0 ? await laterSuccess(turn, decision.keys) : undefined;
       if (later === undefined) return send(turn, decision.write);
       const message = `Request ${later} was published later, and has already succeeded on the same resource.`;
@@ -52,19 +69,8 @@ export async function takeStep(turn: Turn): Promise<void> {
   }
 }
 
-/** Also settles a write that may or may not have been made: if it is no longer called for, it was. */
-function outlookOf(turn: Turn, live: Live): Outlook {
-  const { change, request } = turn;
-  const { unconfirmed } = request;
-  if (unconfirmed !== undefined) {
-    const outlook = nextStep(change, live, { ...request, made: [...request.made, unconfirmed] });
-    const { step } = outlook;
-    if (step.kind === 'done' || (step.kind === 'write' && labelOf(step.write) !== unconfirmed)) {
-      noteMade(turn, unconfirmed);
-      return outlook;
-    }
-  }
-  return nextStep(change, live, request);
+function readAgain(turn: Turn, message: string): Promise<void> {
+  return backOff(turn, 'not-ready', message);
 }
 
 /** Goes back in line for all that the request touches. It never holds one lock while waiting for another. */
@@ -79,12 +85,11 @@ async function widen(turn: Turn, { footprint, peer }: Step & { kind: 'widen' }):
       return turn.finish({ state: 'failed', error: { code: 'not_allowed', message } });
   }
   // A turn that only looked is no first turn: it starts no timeout, and earns no place ahead of older work.
-  const hasTried = request.made.length > 0 || request.unconfirmed !== undefined;
   const widened = inLine({
     ...request,
     ...footprint,
     peer,
-    startedAt: hasTried ? request.startedAt : undefined,
+    startedAt: request.made.length > 0 ? request.startedAt : undefined,
   });
   const message = `Back in line for ${networksOf(footprint)}, now that it knows what it touches`;
   if (await turn.leave(noted(widened, invocation.now(), { event: 'released', message }))) {

@@ -5,7 +5,7 @@ import type { Wake } from '../invocation.ts';
 import { sendPoll } from '../nudges.ts';
 import type { Answer, ComputeError, Operation } from '../ports/compute.ts';
 import { labelOf } from '../steps/step.ts';
-import { afterOperation } from './outcome.ts';
+import { afterOperation, noteUnconfirmed } from './outcome.ts';
 import { backOff } from './retry.ts';
 import type { Turn } from './turn.ts';
 
@@ -13,6 +13,11 @@ import type { Turn } from './turn.ts';
 const MAX_MISSES = 4;
 /** `wait` may return at once, and must not be called in a tight loop when it does. */
 const PAUSE_MS = { first: 100, longest: 1000 };
+const VANISHED: ComputeError = {
+  status: 0,
+  reason: 'connection',
+  message: 'Compute shows neither the operation nor its change.',
+};
 
 /** Follows the call's operation. Only `poll` blocks on it; anyone else looks at most once. */
 export async function watch(turn: Turn, call: Call, name: string, { by }: Wake): Promise<void> {
@@ -65,15 +70,11 @@ async function afterMiss(turn: Turn, call: Call, error: ComputeError): Promise<v
   const message = `Could not read the operation for "${label}": ${error.message}`;
   if (meaning === 'permission_denied') turn.invocation.logError(new Error(message), turn.stored);
 
-  if (isSetback(meaning)) {
-    const { tries } = turn.request;
-    turn.update({ tries: tries + 1 });
-    return backOff(turn, tries, meaning, message);
-  }
+  if (isSetback(meaning)) return backOff(turn, meaning, message);
   if (misses < MAX_MISSES) {
     turn.update({ call: { ...call, misses: misses + 1 } });
-    return backOff(turn, misses, 'not-ready', message);
+    return backOff(turn, 'not-ready', message, misses);
   }
   turn.note({ event: 'done', operation: call.operation, message: `${message} The live state decides.` });
-  turn.update({ call: undefined, unconfirmed: label });
+  noteUnconfirmed(turn, call.write, VANISHED);
 }
