@@ -1,0 +1,62 @@
+import { Instance } from './instance.ts';
+
+const ACK_DEADLINE_MS = 180_000;
+
+/** Pub/Sub and Cloud Tasks, pushing to whichever process they like, in no particular order. */
+export class Post {
+  #world;
+  #instances;
+  #started = 0;
+  #published = 0;
+  #losesEveryNudge;
+
+  constructor(world, instances) {
+    this.#world = world;
+    this.#instances = Array.from({ length: instances });
+    // This one never stops, which leaves all the work to the sweep.
+    this.#losesEveryNudge = world.strikes('every nudge lost');
+  }
+
+  publish(topic, body, attributes = {}, delayMs = 0) {
+    const world = this.#world;
+    const id = String(++this.#published);
+    const text = JSON.stringify(body);
+    world.trace?.(`message ${id} on ${topic}${delayMs ? ` in ${delayMs} ms` : ''}: ${text}`);
+    if (topic === 'results') {
+      world.checker.resultPublished(text);
+      return id;
+    }
+    if (attributes.nudge && (this.#losesEveryNudge || world.strikes('nudge lost'))) return id;
+
+    const publishTime = new Date(world.scheduler.now() + delayMs).toISOString();
+    const message = { id, data: Buffer.from(text), attributes, publishTime };
+    const copies = world.strikes('message doubled') ? world.dice.between(2, 3) : 1;
+    for (let copy = 0; copy < copies; copy++) this.#deliver(topic, message, delayMs + this.#transitMs());
+    return id;
+  }
+
+  #transitMs() {
+    const { dice } = this.#world;
+    return dice.between(1, this.#world.strikes('message late') ? dice.pick([3000, 30_000, 200_000]) : 60);
+  }
+
+  #deliver(topic, message, delayMs) {
+    const world = this.#world;
+    const { dice, scheduler } = world;
+    scheduler.after(delayMs, () => {
+      const index = dice.between(0, this.#instances.length - 1);
+      if (this.#instances[index]?.isDead ?? true)
+        this.#instances[index] = new Instance(world, `p${++this.#started}`);
+      world.trace?.(`message ${message.id} is delivered`);
+
+      let isAnswered = false;
+      const again = () => {
+        const isLost = message.attributes.nudge && world.strikes('nudge lost');
+        if (!isAnswered && !isLost) this.#deliver(topic, message, dice.between(100, 20_000));
+        isAnswered = true;
+      };
+      scheduler.after(ACK_DEADLINE_MS, again);
+      void this.#instances[index].handle(topic, message, again).then(() => (isAnswered = true));
+    });
+  }
+}
