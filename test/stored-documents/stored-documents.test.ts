@@ -1,0 +1,117 @@
+import assert from 'node:assert/strict';
+import { assertSucceeded, createWorld, route } from '../engine/world.ts';
+import { put, sweep } from '../simulation/stage.ts';
+import { FIXTURES, readFixture, restore } from './fixtures.ts';
+
+const LEASE_MS = 150_000;
+const errorsOf = ({ logs }) => logs.filter(({ severity }) => severity === 'ERROR');
+
+async function publishFixture(world, name) {
+  const { topic, data, attributes } = readFixture(`messages/${name}`);
+  await world.queue.bus.publish(topic, data, attributes);
+}
+
+describe('documents of version 1', () => {
+  it('have a fixture for each way of waiting', () => {
+    const requests = FIXTURES.flatMap((name) => Object.values(readFixture(name).requests));
+    const reasons = new Set(requests.flatMap(({ waiting }) => waiting?.reason ?? []));
+    assert.deepEqual([...reasons].sort(), ['after', 'earlier', 'network', 'retry', 'settle']);
+  });
+
+  for (const name of FIXTURES) {
+    it(`are read and finished from "${name}"`, async () => {
+      const { world, fixture } = await restore(name);
+      await world.clock.advance(LEASE_MS + 1);
+      await sweep(world);
+      for (const [id, state] of Object.entries(fixture.expected)) {
+        const before = fixture.requests[id];
+        assert.deepEqual([world.document(id).state, world.document(id).resultPublished], [state, true], id);
+        if (before.resultPublished) assert.deepEqual(world.document(id), before);
+        else assert.equal(world.result(id).state, state);
+      }
+      assert.deepEqual(errorsOf(world), []);
+      assert.deepEqual(
+        world.simulator.staticRoutes('acme/core').filter((each) => each.name.includes('tmp')),
+        [],
+      );
+    });
+  }
+
+  it('send a stored call under its stored requestId', async () => {
+    const { world, fixture } = await restore('sending');
+    await world.clock.advance(LEASE_MS + 1);
+    await sweep(world);
+    assert.equal(world.writes()[0].requestId, fixture.requests.pair.call.requestId);
+  });
+
+  it('answer a repeat of an ended request with its stored result', async () => {
+    const { world, fixture } = await restore('ended');
+    const result = await world.run(route('web', { id: 'made' }));
+    assertSucceeded(result);
+    assert.deepEqual(result.operations, fixture.requests.made.operations);
+  });
+});
+
+describe("the queue's own messages of version 1", () => {
+  for (const [message, fixture, id, delayMs] of [
+    ['retry', 'rate-limited', 'web', 0],
+    ['nudge', 'rate-limited', 'web', 10_000],
+    ['poll', 'sending', 'pair', 0],
+    ['sweep', 'rate-limited', 'web', 10_000],
+  ]) {
+    it(`move a request on by a ${message}`, async () => {
+      const { world } = await restore(fixture);
+      await world.clock.advance(delayMs);
+      await publishFixture(world, message);
+      // Too soon for the embedded queue's own sweep to have done it.
+      await world.clock.advance(30_000);
+      assertSucceeded(world.result(id));
+    });
+  }
+});
+
+describe('a document of a newer version', () => {
+  const assertLogged = (world, path) =>
+    assert.deepEqual(
+      [...new Set(errorsOf(world).map(({ event, message }) => `${event}: ${message}`))],
+      [
+        `unreadable: ${path} has version 2, newer than this release knows (1). It is left alone; upgrade vpcq to work on it.`,
+      ],
+    );
+
+  it('is left alone if it is a request, and keeps its locks', async () => {
+    const { world, fixture } = await restore('sending');
+    const newer = { ...fixture.requests.pair, version: 2 };
+    await put(world, 'requests', 'pair', newer);
+    await publishFixture(world, 'poll');
+    world.send(route('web', { id: 'web' }));
+    await world.clock.advance(3 * LEASE_MS);
+    assert.deepEqual(world.document('pair'), newer);
+    assert.deepEqual(world.lock('acme:core'), fixture.locks['acme:core']);
+    assert.deepEqual([world.writes(), world.queue.bus.deadLetters], [[], []]);
+    assertLogged(world, 'requests/pair');
+  });
+
+  it('is left alone if it is a lock, while other networks carry on', async () => {
+    const world = createWorld();
+    const newer = { ...readFixture('ended').locks['acme:core'], version: 2 };
+    await put(world, 'locks', 'acme:core', newer);
+    world.send(route('web', { id: 'held-up' }));
+    world.send(route('vpn', { id: 'other', network: 'shop', nextHopIp: '10.1.0.5' }));
+    await world.clock.advance(LEASE_MS);
+    assert.deepEqual(world.lock('acme:core'), newer);
+    assert.equal(world.document('held-up').state, 'queued');
+    assertSucceeded(world.result('other'));
+    assertLogged(world, 'locks/acme:core');
+  });
+
+  it('keeps its version when a holder from before the upgrade lets go of it', async () => {
+    const { world, fixture } = await restore('sending');
+    const newer = { ...fixture.locks['acme:core'], version: 2, added: 'later' };
+    await put(world, 'locks', 'acme:core', newer);
+    await publishFixture(world, 'poll');
+    await world.settle();
+    assertSucceeded(world.result('pair'));
+    assert.deepEqual(world.lock('acme:core'), { ...newer, holders: {} });
+  });
+});
