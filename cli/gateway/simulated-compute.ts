@@ -15,7 +15,8 @@ export function serveSimulatedCompute(simulator: Simulator): Promise<SimulatorSe
         simulator.addProject(project);
         if (NAME.test(network)) addNetwork(simulator, networkPath(project, network));
       }
-      return simulator.handle(call);
+      // The simulator has no alpha, and its beta has all that it models.
+      return simulator.handle({ ...call, url: call.url.replace(/^\/compute\/alpha\//, '/compute/beta/') });
     },
   });
 }

@@ -138,16 +138,23 @@ describe('the real gcloud under vpcq exec', () => {
     assert.deepEqual([simulator.peerings('acme/hub'), await deployment.heldLocks()], [[], []]);
   });
 
-  it('asks for the removal of a CONSENSUS peering on beta, and removes nothing', async () => {
-    const both = { name: 'link', updateStrategy: 'CONSENSUS', exportSubnetRoutesWithPublicIp: false };
-    simulator.addPeering('acme/hub', { ...both, peer: 'acme/shop' });
-    simulator.addPeering('acme/shop', { ...both, peer: 'acme/hub' });
-    const ask = (network) => `gcloud beta compute networks peerings request-delete link --network=${network}`;
-    const describe = 'gcloud beta compute networks describe hub --format="value(selfLink)"';
-    const { stdout } = await succeed([ask('hub'), ask('shop'), describe].join('\n'));
-    assert.match(stdout, /\/compute\/beta\/projects\/acme\/global\/networks\/hub\n$/);
-    const { deleteStatus } = simulator.peering('acme/shop', 'link').connectionStatus.consensusState;
-    assert.equal(deleteStatus, 'DELETE_ACKNOWLEDGED');
+  it('keeps gcloud beta on the beta API', async () => {
+    const { stdout } = await succeed('gcloud beta compute networks describe hub --format="value(selfLink)"');
+    assert.equal(stdout, 'https://www.googleapis.com/compute/beta/projects/acme/global/networks/hub\n');
+  });
+
+  it('only asks, when both sides of a CONSENSUS peering request its deletion', async () => {
+    const agreed = '--update-strategy=CONSENSUS --no-export-subnet-routes-with-public-ip';
+    const commands = [
+      `${peer('a', 'b')} ${agreed}`,
+      `${peer('b', 'a')} ${agreed}`,
+      'networks peerings request-delete b --network=a',
+      'networks peerings request-delete a --network=b',
+    ].map((command) => `gcloud alpha compute ${command} >&2`);
+    const show = 'gcloud compute networks describe b --format="value(peerings[0].state)"';
+    const { stdout, stderr } = await succeed([...commands, show].join('\n'), ['--simulate']);
+    assert.equal(stdout, 'ACTIVE\n');
+    assert.match(stderr, /awaits the peer/);
   });
 
   it('runs with --simulate on networks that nobody made', async () => {
