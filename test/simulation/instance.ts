@@ -122,9 +122,12 @@ export class Instance {
     const world = this.#world;
     let outcome = effect;
     if (world.strikes('call fails')) outcome = fail;
-    else if (world.strikes('write lands but throws')) outcome = async () => fail(await effect());
+    else if (world.strikes('write lands but throws')) outcome = () => Promise.resolve(effect()).then(fail);
     else if (world.strikes('write throws and lands later')) {
-      outcome = () => fail(world.scheduler.after(world.dice.between(10, CALL_LIMIT_MS), effect));
+      outcome = () => {
+        world.scheduler.after(world.dice.between(10, CALL_LIMIT_MS), effect);
+        fail();
+      };
     }
     return this.#call(outcome, { isWrite: true });
   }
@@ -170,6 +173,6 @@ export class Instance {
   }
 }
 
-function fail(_outcome?) {
+function fail() {
   throw new Error(INJECTED);
 }

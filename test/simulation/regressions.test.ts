@@ -135,6 +135,21 @@ describe('a new CONSENSUS peering', () => {
   });
 });
 
+describe("a hub's spokes, published together", () => {
+  it('cost at most 25 reads and 12 writes each, since they do not race for the first grant', async () => {
+    const spokes = Array.from({ length: 30 }, (_, index) => (index % 2 ? `a${index}` : `z${index}`));
+    const world = createWorld({ networks: ['core', ...spokes] });
+    (await world.runAll(spokes.map((spoke) => peer('core', spoke)))).forEach((result) =>
+      assertSucceeded(result),
+    );
+    const { reads, writes } = world.queue.store.usage;
+    assert.ok(
+      reads <= 25 * spokes.length && writes <= 12 * spokes.length,
+      `${reads} reads, ${writes} writes`,
+    );
+  });
+});
+
 describe('a handler', () => {
   it('waits for the other reads of a grant when one of them fails', async () => {
     const world = createWorld();

@@ -24,12 +24,26 @@ export async function grantTo(invocation: Invocation, stored: StoredRequest): Pr
   const { locks, action } = stored.data;
   if (locks.length === 0) return startUnlocked(invocation, stored);
   if (modeOf(action) === 'shared') return grantFreed(invocation, locks);
-  await invocation.coalesce(`all of ${locks.join()}`, async () => {
-    const reader = new LockReader(invocation);
-    await reader.read(locks);
-    // Whoever holds one will hand it on, so the lines need not be read.
-    if (locks.every((lock) => reader.isFree(lock))) await grant(invocation, locks, reader);
-  });
+  const reader = await readIfFree(invocation, locks);
+  if (!reader) return;
+
+  // Newcomers that find a hub free together would all choose alike, and all but one lose their batch.
+  const own = { hasRun: false };
+  await invocation.coalesce(`first of ${locks.at(0) ?? ''}`, () =>
+    invocation.coalesce(`last of ${locks.at(-1) ?? ''}`, () => {
+      own.hasRun = true;
+      return grant(invocation, locks, reader);
+    }),
+  );
+  const again = own.hasRun ? undefined : await readIfFree(invocation, locks);
+  if (again) await grant(invocation, locks, again);
+}
+
+/** Whoever holds one of them will hand it on, so the lines need not be read. */
+async function readIfFree(invocation: Invocation, locks: string[]): Promise<LockReader | undefined> {
+  const reader = new LockReader(invocation);
+  await reader.read(locks);
+  return locks.every((lock) => reader.isFree(lock)) ? reader : undefined;
 }
 
 async function grant(invocation: Invocation, locks: string[], first?: LockReader): Promise<void> {

@@ -28,9 +28,9 @@ export async function send(turn: Turn, write: Write): Promise<void> {
 /** Settles a call whose outcome is unknown. The same `requestId` makes Compute run it at most once. */
 export async function resend(turn: Turn, { sentAt, ...stored }: Call): Promise<void> {
   const { invocation, request } = turn;
-  // Not by a nudge: each copy of one would beget another, and their number could grow without end.
-  if (sentAt)
-    await invocation.ports.clock.sleep(Math.max(0, sentAt.getTime() + SENDING_MS - invocation.now()));
+  // Waited for here, not by a nudge: each copy of one would beget another, and they could grow without end.
+  const ageMs = Math.max(0, invocation.now() - (sentAt?.getTime() ?? 0));
+  if (ageMs < SENDING_MS) await invocation.ports.clock.sleep(SENDING_MS - ageMs);
 
   // One that is to end sends no more, since each try that goes unanswered holds it for longer.
   const isToEnd = request.ending !== undefined || invocation.now() >= deadlineOf(request);

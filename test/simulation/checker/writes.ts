@@ -22,7 +22,7 @@ export function checkWrite(checker, record, operation) {
 
   for (const other of checker.requests.values()) {
     if (other === record) continue;
-    const problem = disorder(record, other, names);
+    const problem = disorder(checker, record, other, names);
     if (problem) checker.fail('order', `${id} wrote ${names[0]} ${problem} ${other.id}`);
   }
 }
@@ -48,7 +48,7 @@ function createsMatch(request, match) {
   );
 }
 
-function disorder(record, other, names) {
+function disorder(checker, record, other, names) {
   // One with `after` moves back in line, to just behind its last dependency.
   const isBefore = (first, second) => !first.request.after?.length && first.publishedAt < second.publishedAt;
   const touched = other.operations.filter((each) => share(namesOf(each), names));
@@ -59,7 +59,11 @@ function disorder(record, other, names) {
   if (other.end?.state === 'succeeded' && isOnIt && isBefore(record, other))
     return 'over the later success of';
   if (other.end) return undefined;
-  if (other.changes.length > 0 && touched.length > 0) return 'in the middle of the work of';
+  // A route that an outsider has made since is another resource, though it has the same name.
+  const isRemade = ({ owner, name, at }) =>
+    !owner && names.includes(`route ${name}`) && at >= touched.at(-1).start;
+  if (other.changes.length > 0 && touched.length > 0 && !checker.changes.some(isRemade))
+    return 'in the middle of the work of';
   const namesToo = other.names.some((name) => names.includes(name) && record.names.includes(name));
   return namesToo && other.arrival < record.arrival && isBefore(other, record)
     ? 'ahead of the earlier'
