@@ -1,4 +1,4 @@
-import { Document, Scalar, visit } from 'yaml';
+import { SCALAR_STYLE, dump, visit, type Document } from 'js-yaml';
 import type { ExportedManifest } from './manifest.ts';
 
 /** What a terminal would act on, or an editor hide. Only a description can hold it, in double quotes. */
@@ -9,14 +9,17 @@ function escaped(text: string): string {
   return text.replace(UNPRINTABLE, (character) => character.split('').map(escape).join(''));
 }
 
-export function asYaml(manifest: ExportedManifest): string {
-  // Older readers take a network called `no` or `on` for a boolean unless it is quoted.
-  const document = new Document(manifest, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
-  visit(document, {
-    Pair(_, { key, value }) {
-      const isDescription = key instanceof Scalar && key.value === 'description';
-      if (isDescription && value instanceof Scalar) value.type = Scalar.QUOTE_DOUBLE;
-    },
+function quoteDescriptions(documents: Document[]): void {
+  visit(documents, (node) => {
+    if (node.kind !== 'mapping') return;
+    for (const { key, value } of node.items) {
+      const isDescription = key.kind === 'scalar' && key.value === 'description';
+      if (isDescription && value.kind === 'scalar') value.style = SCALAR_STYLE.DOUBLE_QUOTED;
+    }
   });
-  return escaped(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true })).trimEnd();
+}
+
+/** The default schema quotes a network called `no` or `on`, which older readers would take for a boolean. */
+export function asYaml(manifest: ExportedManifest): string {
+  return escaped(dump(manifest, { lineWidth: -1, noRefs: true, transform: quoteDescriptions })).trimEnd();
 }
