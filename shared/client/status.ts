@@ -1,13 +1,11 @@
 import type { HistoryEntry, RequestDocument, Waiting } from '../engine/documents.ts';
 import type { ComputeError } from '../engine/ports/compute.ts';
 import { networkOfLock } from '../request/paths.ts';
-import type { Result, State } from '../request/result.ts';
+import { resultSoFar, type ResultSoFar } from '../request/result.ts';
 import type { NetworkPath, Request } from '../request/types.ts';
 
 /** A request as it stands: the fields of its result so far, and how it got there. Times are in RFC 3339. */
-export interface Status extends Omit<Result, 'state' | 'finishedAt'> {
-  state: State;
-  finishedAt?: string;
+export interface Status extends ResultSoFar {
   /** As understood. Absent if it was refused on arrival. */
   request?: Request;
   /** The networks that it holds or needs. */
@@ -21,21 +19,9 @@ export interface Status extends Omit<Result, 'state' | 'finishedAt'> {
 }
 
 export function statusOf(document: RequestDocument): Status {
-  const { id, action, state, changed, resources, operations, warnings, labels } = document;
-  const { startedAt, finishedAt, error, request, waiting, call, computeError } = document;
+  const { request, waiting, call, computeError } = document;
   return {
-    id,
-    action,
-    state,
-    changed,
-    resources,
-    operations,
-    warnings,
-    labels,
-    publishedAt: document.publishedAt.toISOString(),
-    ...(startedAt && { startedAt: startedAt.toISOString() }),
-    ...(finishedAt && { finishedAt: finishedAt.toISOString() }),
-    ...(error && { error }),
+    ...resultSoFar(document),
     ...(request && { request }),
     networks: document.locks.map(networkOfLock),
     ...(waiting && { waiting }),

@@ -60,3 +60,28 @@ export interface Result {
   finishedAt: string;
   error?: Failure;
 }
+
+/** A result, or what there is of it while its request is open. */
+export interface ResultSoFar extends Omit<Result, 'state' | 'finishedAt'> {
+  state: State;
+  finishedAt?: string;
+}
+
+type WithDates = Omit<ResultSoFar, `${string}At`> & {
+  publishedAt: Date;
+  startedAt?: Date;
+  finishedAt?: Date;
+};
+
+/** Picks the fields of the result from a stored request. */
+export function resultSoFar(stored: WithDates): ResultSoFar {
+  const { id, action, state, changed, resources, operations, warnings, labels } = stored;
+  const { publishedAt, startedAt, finishedAt, error } = stored;
+  return {
+    ...{ id, action, state, changed, resources, operations, warnings, labels },
+    publishedAt: publishedAt.toISOString(),
+    ...(startedAt && { startedAt: startedAt.toISOString() }),
+    ...(finishedAt && { finishedAt: finishedAt.toISOString() }),
+    ...(error && { error }),
+  };
+}
