@@ -22,12 +22,6 @@ export function readPeering(
     const both = `network and peerNetwork are both ${shortName(network)}`;
     draft.refuse('peerNetwork', `${both}. A network cannot peer with itself.`);
   }
-  if (draft.given.has('peerName') && !draft.given.has('bothSides')) {
-    draft.refuse(
-      'peerName',
-      "peerName names the peer's side, which only bothSides: true touches. Set bothSides.",
-    );
-  }
   if (network === undefined) return undefined;
 
   const peerName = bothSides ? values.peerName : undefined;

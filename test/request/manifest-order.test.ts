@@ -29,12 +29,22 @@ describe('ids in a manifest', () => {
       { ...PEERING, ...long },
       { action: 'route.delete', ...{ network: long.network }, destRange: '2001:db8::/32' },
       { action: 'request.cancel', request: 'r'.repeat(200) },
-      route('web', { id: 'i'.repeat(160) }),
+      route('web', { id: 'i'.repeat(200) }),
     ];
     for (const { id, request } of forRun(entriesOf(source), 'r'.repeat(39))) {
       assert.deepEqual(accepted({ id, ...request }), request);
     }
     assert.throws(() => forRun([], 'r'.repeat(40)), /under 40 characters/);
+  });
+
+  it('stay apart, and named in after, when they are cut to fit a run', () => {
+    const [a, b] = ['a', 'b'].map((end) => end.padStart(200, 'i'));
+    const [first, second] = forRun(
+      entriesOf([route('a', { id: a }), route('b', { id: b, after: a })]),
+      'run',
+    );
+    assert.notEqual(first.id, second.id);
+    assert.deepEqual(second.request.after, [first.id]);
   });
 
   it("belong to the run, except a cancel's target outside the manifest", () => {
@@ -51,7 +61,7 @@ describe('ids in a manifest', () => {
 
   const refused = [
     ['repeated', [route('a'), route('b', { id: 'a' })], /id "a" is already used on line 1/],
-    ['too long', [route('a', { id: 'i'.repeat(161) })], /longer than the 160/],
+    ['too long', [route('a', { id: 'i'.repeat(201) })], /is not an id/],
     [
       'unknown in after',
       [route('first'), route('b', { after: 'frist' })],
@@ -74,6 +84,20 @@ describe('ids in a manifest', () => {
 });
 
 describe('order in a manifest', () => {
+  const byRange = { id: 'range', action: 'route.delete', network: 'core', destRange: '10.9.0.0/16' };
+  const byName = (name, network) => ({ id: name, action: 'route.delete', name, network });
+
+  it('keeps deletes by name and by range on one network in the order of the file', () => {
+    const source = [byName('a', 'core'), byRange, byName('b', 'core'), byName('c', 'shop'), byName('d')];
+    assert.deepEqual(waits(source), ['a', 'range a', 'b range', 'c', 'd']);
+    assert.deepEqual(waits([{ ...byRange, after: 'a' }, byName('a', 'core')]), ['a', 'range a']);
+  });
+
+  it('does not refuse a delete by range for following more deletes by name than it can wait for', () => {
+    const entries = entriesOf([...numbered(300, (n) => byName(`r${n}`, 'core')), byRange]);
+    assert.ok(entries.at(-1).request.after.includes('r299'));
+  });
+
   it('chains the requests on one route or one side, in the order of the file', () => {
     const remove = { action: 'route.delete', name: 'web' };
     assert.deepEqual(waits({ requests: [remove], routes: [ROUTE] }), [

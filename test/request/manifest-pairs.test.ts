@@ -69,11 +69,23 @@ describe('hubs and meshes', () => {
     ],
     ['a bad option, once', 'hubs: [{ network: core, spokes: [a, b], stackType: x }]', /stackType "x"/],
     ['a mesh of one', 'meshes: [{ networks: [a, acme/a] }]', /at least two different/],
-    ['a lopsided mesh', 'meshes: [{ networks: [a, b], exportCustomRoutes: true }]', /the same value/],
+    [
+      'a lopsided mesh',
+      'meshes: [{ networks: [a, b], exportCustomRoutes: true, importCustomRoutes: false }]',
+      /the same value/,
+    ],
   ];
   for (const [what, source, ...patterns] of refused) {
     it(`refuse ${what}`, () => assertProblems(manifest(source), ...patterns));
   }
+
+  it('take one flag of a mesh for its mirror too', () => {
+    const given = { exportCustomRoutes: true, importSubnetRoutesWithPublicIp: false };
+    const mirrors = { importCustomRoutes: true, exportSubnetRoutesWithPublicIp: false };
+    assert.deepEqual(requestsOf({ meshes: [{ networks: ['core', 'shop'], ...given }] }), [
+      accepted({ ...BOTH, ...given, ...mirrors }),
+    ]);
+  });
 });
 
 describe('a pair that is named twice', () => {

@@ -80,6 +80,11 @@ describe('reading a request', () => {
     assert.deepEqual(accepted({ ...ROUTE, labels }).labels, expected);
   });
 
+  it('passes over peerName for one side, whether bothSides is false or left out', () => {
+    for (const bothSides of [false, undefined, null])
+      assert.deepEqual(accepted({ ...PEERING, bothSides, peerName: 'back' }), accepted(PEERING));
+  });
+
   it('keeps strict only when it is true', () => {
     assert.equal(accepted({ ...ROUTE, strict: 'true' }).strict, true);
     assert.ok(!('strict' in accepted({ ...PEERING, strict: false })));
@@ -198,7 +203,6 @@ describe('refusing a request', () => {
     ['no route named', { action: 'route.delete', network: 'core' }, /needs name or network with destRange/],
     ['no next hop', { ...ROUTE, nextHopIp: '' }, /needs nextHopGateway, .* or nextHopIlb/],
     ['a self-peering', { ...PEERING, peerNetwork: net('core') }, /cannot peer with itself/],
-    ['peerName for one side', { ...PEERING, peerName: 'back' }, /Set bothSides/],
     ['no subnet routes', { ...PEERING, exchangeSubnetRoutes: false }, /can only be true/],
     ['a word for a flag', { ...PEERING, bothSides: 'maybe' }, /bothSides "maybe" is not true or false/],
     ['an unknown stack', { ...PEERING, stackType: 'IPV6' }, /is not IPV4_ONLY or IPV4_IPV6/],

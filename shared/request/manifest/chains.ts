@@ -1,5 +1,9 @@
 import { footprint, rivalKeys } from '../footprint.ts';
+import type { NetworkPath } from '../types.ts';
 import type { ManifestEntry } from './entry.ts';
+
+/** Either order removes the same routes, so these waits must not crowd out those that matter more. */
+const MAX_DELETES_AWAITED = 20;
 
 /** For each entry, those that it must wait for. */
 export type Waits = Map<ManifestEntry, ManifestEntry[]>;
@@ -18,6 +22,24 @@ export function chainsOf(entries: ManifestEntry[]): Waits {
       if (rivals.includes(key)) for (const rival of rivals) latest.delete(rival);
       append(latest, key, entry);
     }
+  }
+  return waits;
+}
+
+/**
+ * Only live state tells whether a delete by range takes the route that another delete names, so on one
+ * network each waits for the latest of the other kind.
+ */
+export function deleteChainsOf(entries: ManifestEntry[]): Waits {
+  const waits: Waits = new Map();
+  const byName = new Map<NetworkPath, ManifestEntry[]>();
+  const byRange = new Map<NetworkPath, ManifestEntry[]>();
+  for (const entry of entries) {
+    const { request } = entry;
+    if (request.action !== 'route.delete' || request.network === undefined) continue;
+    const [own, others] = request.name === undefined ? [byRange, byName] : [byName, byRange];
+    waits.set(entry, others.get(request.network)?.slice(-MAX_DELETES_AWAITED) ?? []);
+    append(own, request.network, entry);
   }
   return waits;
 }

@@ -110,12 +110,14 @@ export function readMesh(reading: Reading, item: Item): void {
   }
   if (!shared) return;
   for (const [exported, imported] of MIRRORED_FLAGS) {
-    if (shared.request[exported] === shared.request[imported]) continue;
-    const line = reading.lineOf(item, shared.request[exported] === undefined ? imported : exported);
-    reading.report(
-      line,
-      `All networks of a mesh are alike, so give ${exported} and ${imported} the same value.`,
-    );
+    // All networks of a mesh are alike, and what one exports the others import.
+    const [flag, mirror = flag] = [exported, imported].flatMap((option) => shared.request[option] ?? []);
+    if (flag !== mirror) {
+      const message = `All networks of a mesh are alike, so give ${exported} and ${imported} the same value.`;
+      reading.report(reading.lineOf(item, imported), message);
+    } else if (flag !== undefined) {
+      shared.request = { ...shared.request, [exported]: flag, [imported]: flag };
+    }
   }
   for (const [one, other] of tournamentPairs(members)) addPair(reading, shared, one, other);
 }

@@ -50,12 +50,6 @@ function checkGivenIds(givenIds: GivenId[], report: Report): void {
     const first = lines.get(id);
     if (first === undefined) lines.set(id, line);
     else report(line, `id ${quote(id)} is already used on line ${first}.`);
-    if (id.length > MAX_LOCAL_ID_LENGTH) {
-      report(
-        line,
-        `id ${quote(id)} is longer than the ${MAX_LOCAL_ID_LENGTH} characters that a manifest allows.`,
-      );
-    }
   }
 }
 

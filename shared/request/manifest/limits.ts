@@ -4,6 +4,6 @@ export const MAX_REQUESTS = 50_000;
 export const MAX_VALUES = 1_000_000;
 /** How long the text may be once its YAML aliases are written out. */
 export const MAX_EXPANDED_LENGTH = 4 * MAX_MANIFEST_BYTES;
-/** Leaves room in a request's id for the run's id and a dot. */
+/** An id of this length is sure to fit behind a run's id and a dot. */
 export const MAX_LOCAL_ID_LENGTH = 160;
 export const MAX_PROBLEMS = 1000;

@@ -1,6 +1,6 @@
 import { MAX_AFTER } from '../limits.ts';
 import type { NetworkPath, Request, RouteCreate } from '../types.ts';
-import { append, chainsOf, waitingFor, type Waits } from './chains.ts';
+import { append, chainsOf, deleteChainsOf, waitingFor, type Waits } from './chains.ts';
 import type { ManifestEntry, Report } from './entry.ts';
 import { tooManyToWaitFor } from './ids.ts';
 
@@ -89,6 +89,7 @@ export function orderEntries(entries: ManifestEntry[], report: Report): Manifest
 
   const ordered = [...placed];
   const chains = chainsOf(ordered);
+  const deletes = deleteChainsOf(ordered);
   const earlier = new Set<ManifestEntry>();
   return ordered.map((entry) => {
     earlier.add(entry);
@@ -98,6 +99,7 @@ export function orderEntries(entries: ManifestEntry[], report: Report): Manifest
       const what = peerings.length > 0 ? 'the peerings on its network' : 'the earlier requests on its routes';
       report(entry.line, tooManyToWaitFor(what));
     }
-    return waiting;
+    const withDeletes = waitingFor(waiting, deletes.get(entry) ?? []);
+    return withDeletes.request.after.length > MAX_AFTER ? waiting : withDeletes;
   });
 }

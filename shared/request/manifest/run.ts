@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { FIELDS } from '../fields.ts';
 import { MAX_ID_LENGTH, MAX_MESSAGE_BYTES } from '../limits.ts';
 import { quote } from '../quote.ts';
@@ -12,6 +13,13 @@ export function fitsInMessage({ id, request }: ManifestEntry): boolean {
   return Buffer.byteLength(JSON.stringify({ id, ...request })) + prefixes <= MAX_MESSAGE_BYTES;
 }
 
+/** An id that is too long is cut, and ends in a hash of the whole so that it stays its own. */
+function fitted(id: string): string {
+  if (id.length <= MAX_ID_LENGTH) return id;
+  const hash = createHash('sha256').update(id).digest('hex').slice(0, 16);
+  return `${id.slice(0, MAX_ID_LENGTH - hash.length - 1)}-${hash}`;
+}
+
 /** The entries with ids that belong to one run. A cancel of a request outside the manifest keeps its target. */
 export function forRun(entries: ManifestEntry[], run: string): ManifestEntry[] {
   if (run.length >= MAX_PREFIX_LENGTH || FIELDS.id.safeParse(run).data !== run) {
@@ -20,7 +28,7 @@ export function forRun(entries: ManifestEntry[], run: string): ManifestEntry[] {
     );
   }
   const local = new Set(entries.map(({ id }) => id));
-  const inRun = (id: string): string => `${run}.${id}`;
+  const inRun = (id: string): string => fitted(`${run}.${id}`);
   return entries.map((entry) => {
     const request = { ...entry.request, after: entry.request.after.map(inRun) };
     if (request.action === 'request.cancel' && local.has(request.request))
