@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { GoogleAuth } from 'google-auth-library';
+import { gcpMetadata, GoogleAuth } from 'google-auth-library';
 import sinon from 'sinon';
 import { googleCompute } from '../../shared/google/compute.ts';
 import { localServer } from '../emulators/support/local-server.ts';
@@ -233,6 +233,9 @@ describe('the Compute adapter', () => {
     });
 
     it('says in one sentence that there are none', async () => {
+      // On Google's own machines, Cloud Build's among them, the library goes by the hardware before it reads
+      // METADATA_SERVER_DETECTION, and would fetch a real token.
+      gcpMetadata.setGCPResidency(false);
       const home = mkdtempSync(join(tmpdir(), 'vpcq-home-'));
       sinon.stub(process, 'env').value({ HOME: home, METADATA_SERVER_DETECTION: 'none' });
       const { error } = await secure().getNetwork(core);
