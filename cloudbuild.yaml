@@ -6,7 +6,8 @@ substitutions:
   _DESTROY: 'false' # true removes the deployment
 
 serviceAccount: projects/$PROJECT_ID/serviceAccounts/vpcq-deployer@$PROJECT_ID.iam.gserviceaccount.com
-timeout: 3600s
+# Firestore's indexes can take an hour, and a build that is cut off leaves Terraform's state locked.
+timeout: 10800s
 options:
   # A build with an account of its own must say where its log goes.
   logging: CLOUD_LOGGING_ONLY
