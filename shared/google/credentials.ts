@@ -1,4 +1,4 @@
-import { GoogleAuth } from 'google-auth-library';
+import { gcpMetadata, GoogleAuth } from 'google-auth-library';
 
 export class CredentialsError extends Error {
   override name = 'CredentialsError';
@@ -7,6 +7,8 @@ export class CredentialsError extends Error {
 const LOG_IN = 'run "gcloud auth application-default login" or set GOOGLE_APPLICATION_CREDENTIALS';
 
 export function googleAuth(project: string | undefined): GoogleAuth {
+  // On Google's own machines the library goes by the hardware first, and would ignore this setting.
+  if (process.env.METADATA_SERVER_DETECTION === 'none') gcpMetadata.setGCPResidency(false);
   return new GoogleAuth({ projectId: project, scopes: 'https://www.googleapis.com/auth/cloud-platform' });
 }
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { gcpMetadata, GoogleAuth } from 'google-auth-library';
 import sinon from 'sinon';
 import { googleCompute } from '../../shared/google/compute.ts';
+import { googleAuth } from '../../shared/google/credentials.ts';
 import { localServer } from '../emulators/support/local-server.ts';
 import { until } from '../emulators/support/until.ts';
 
@@ -232,10 +233,15 @@ describe('the Compute adapter', () => {
       assert.throws(() => googleCompute({ endpoint: 'http://compute.test' }), /must use https/);
     });
 
-    it('says in one sentence that there are none', async () => {
-      // On Google's own machines, Cloud Build's among them, the library goes by the hardware before it reads
-      // METADATA_SERVER_DETECTION, and would fetch a real token.
+    it("keeps off the metadata server when told to, even on one of Google's machines", () => {
+      gcpMetadata.setGCPResidency(true);
+      googleAuth('acme');
+      const isResident = gcpMetadata.getGCPResidency();
       gcpMetadata.setGCPResidency(false);
+      assert.equal(isResident, false);
+    });
+
+    it('says in one sentence that there are none', async () => {
       const home = mkdtempSync(join(tmpdir(), 'vpcq-home-'));
       sinon.stub(process, 'env').value({ HOME: home, METADATA_SERVER_DETECTION: 'none' });
       const { error } = await secure().getNetwork(core);
