@@ -61,9 +61,9 @@ async function untilEnded(following: Following): Promise<{ interrupted?: number;
     .follow(
       isRun(id) ? `${id}.` : { id },
       (document) => {
-        const change = progress.update(document);
-        if (change) view.changed(change.item, change.before);
-        if (change) stopper.sees(change.item);
+        const item = progress.update(document);
+        if (item) view.changed(item);
+        if (item) stopper.sees(item);
         return progress.open.size === 0;
       },
       { signal: ending.signal },

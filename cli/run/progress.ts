@@ -54,15 +54,15 @@ export class Progress {
     return item;
   }
 
-  /** Gives the item with its earlier document, unless it had already ended. */
-  update(document: RequestDocument): { item: ArrivedItem; before?: RequestDocument } | undefined {
+  /** Gives the item, unless it had already ended. */
+  update(document: RequestDocument): ArrivedItem | undefined {
     const item = this.#items.get(document.id) ?? this.expect(document.id, document.request);
-    const before = item.document;
+    const isNew = item.document === undefined;
     // Also when it has ended, so that no older copy is kept alive.
     const updated = Object.assign(item, { document });
     if (!this.#open.has(item)) return undefined;
-    if (!before) this.arrivals++;
+    if (isNew) this.arrivals++;
     if (hasEnded(document)) this.#open.delete(item);
-    return { item: updated, before };
+    return updated;
   }
 }

@@ -1,4 +1,4 @@
-import { hasEnded, resultOf, type RequestDocument } from '../../shared/engine/documents.ts';
+import { hasEnded, resultOf } from '../../shared/engine/documents.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { duration, isTerminal, print, printJson, warn } from '../terminal.ts';
 import type { ArrivedItem, Progress } from './progress.ts';
@@ -6,7 +6,7 @@ import { activityOf, columnWidth, outcomeOf, painted } from './wording.ts';
 
 /** Shows a run while it goes on. */
 export interface View {
-  changed(item: ArrivedItem, before?: RequestDocument): void;
+  changed(item: ArrivedItem): void;
   /** A line for standard error. */
   note(text: string): void;
   close(): void;
@@ -35,8 +35,10 @@ function plainView(progress: Progress, clock: Clock): View {
   const labelWidth = columnWidth(progress.items, 'label', 40);
   const subjectWidth = columnWidth(progress.items, 'subject', 60);
   const lastPause = new Map<string, string>();
+  // A request that finds it needs more locks goes back in line, and starts a second time.
+  const started = new Set<string>();
 
-  function newsOf(item: ArrivedItem, before?: RequestDocument): string | undefined {
+  function newsOf(item: ArrivedItem): string | undefined {
     const { document } = item;
     if (hasEnded(document)) return painted(document.state, outcomeOf(document));
     const { waiting } = document;
@@ -45,12 +47,14 @@ function plainView(progress: Progress, clock: Clock): View {
       lastPause.set(item.id, waiting.message);
       return isNew ? activityOf(item) : undefined;
     }
-    return document.startedAt && !before?.startedAt ? 'started' : undefined;
+    if (!document.startedAt || started.has(item.id)) return undefined;
+    started.add(item.id);
+    return 'started';
   }
 
   return {
-    changed(item, before) {
-      const news = newsOf(item, before);
+    changed(item) {
+      const news = newsOf(item);
       if (news === undefined) return;
       const time = duration(clock.now() - start).padStart(6);
       print(`${time}  ${item.label.padEnd(labelWidth)}  ${item.subject.padEnd(subjectWidth)}  ${news}`);

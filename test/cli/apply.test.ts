@@ -37,6 +37,12 @@ describe('vpcq apply and destroy, simulated', () => {
     assert.ok(!stdout.includes('\u001b'));
   });
 
+  it('says once that a request started, even if it then had to wait for more locks', async () => {
+    const input = '{"action": "route.delete", "network": "acme/core", "destRange": "0.0.0.0/0"}';
+    const { stdout } = await vpcq(['apply', '--simulate', '-'], { input });
+    assert.equal(stdout.match(/ started$/gm).length, 1);
+  });
+
   it('shows each problem of a manifest with its line, and exits with 2', async () => {
     const input =
       'project: acme\nroutes:\n  - {name: a, network: b, destRange: 10.1.2.3/16, nextHopIp: 10.0.0.1}';
