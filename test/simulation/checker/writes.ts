@@ -56,14 +56,15 @@ function disorder(checker, record, other, names) {
     ? createsMatch(record.request, other.request)
     : touched.length > 0 || share(other.names, names);
 
-  if (other.end?.state === 'succeeded' && isOnIt && isBefore(record, other))
-    return 'over the later success of';
+  // Once an outsider has removed or made the route, it is another resource under the same name.
+  const isRemadeSince = (since) =>
+    checker.changes.some(({ owner, name, at }) => !owner && names.includes(`route ${name}`) && at >= since);
+
+  const isOverSuccess = other.end?.state === 'succeeded' && isOnIt && isBefore(record, other);
+  if (isOverSuccess && !isRemadeSince(other.firstTurnAt)) return 'over the later success of';
   if (other.end) return undefined;
-  // A route that an outsider has made since is another resource, though it has the same name.
-  const isRemade = ({ owner, name, at }) =>
-    !owner && names.includes(`route ${name}`) && at >= touched.at(-1).start;
-  if (other.changes.length > 0 && touched.length > 0 && !checker.changes.some(isRemade))
-    return 'in the middle of the work of';
+  const isHalfDone = other.changes.length > 0 && touched.length > 0;
+  if (isHalfDone && !isRemadeSince(touched.at(-1).start)) return 'in the middle of the work of';
   const namesToo = other.names.some((name) => names.includes(name) && record.names.includes(name));
   return namesToo && other.arrival < record.arrival && isBefore(other, record)
     ? 'ahead of the earlier'
