@@ -10,7 +10,14 @@ const put = (id, data, revision?, collection = 'requests') => ({
   data,
   revision,
 });
-const holder = (id, request, holder, fields = {}) => ({ kind: 'holder', id, request, holder, fields });
+const holder = (id, request, holder, fields = {}) => ({
+  kind: 'holder',
+  id,
+  version: 1,
+  request,
+  holder,
+  fields,
+});
 const idsOf = (documents) => documents.map((document) => document?.id);
 
 /** What the engine relies on, whichever store it runs on. `open` gives an empty one. */
@@ -139,11 +146,12 @@ export function storeContract(open: () => Promise<Store & { close?(): Promise<vo
   describe('holder', () => {
     const lock = 'acme:core';
     const lockData = async () => (await read(lock, 'locks')).data;
-    const createLock = (holders) => store.commit([put(lock, { fence: 3, holders }, undefined, 'locks')]);
+    const createLock = (holders) =>
+      store.commit([put(lock, { version: 1, fence: 3, holders }, undefined, 'locks')]);
 
     it('removes one holder and leaves the rest, even where ids hold dots', async () => {
       await createLock({ run: { a: 1 }, 'run.a': { n: 1 }, '1:@-': { n: 2 } });
-      await store.commit([holder(lock, 'run.a', undefined, { version: 1 })]);
+      await store.commit([holder(lock, 'run.a', undefined)]);
       assert.deepEqual(await lockData(), {
         version: 1,
         fence: 3,
@@ -154,7 +162,7 @@ export function storeContract(open: () => Promise<Store & { close?(): Promise<vo
     it('leaves an empty map after the last holder', async () => {
       await createLock({ a: { n: 1 }, b: { n: 2 } });
       await store.commit([holder(lock, 'a', undefined), holder(lock, 'b', undefined)]);
-      assert.deepEqual(await lockData(), { fence: 3, holders: {} });
+      assert.deepEqual(await lockData(), { version: 1, fence: 3, holders: {} });
     });
 
     it('replaces a holder and a field whole, and skips a field that is undefined', async () => {
@@ -164,6 +172,7 @@ export function storeContract(open: () => Promise<Store & { close?(): Promise<vo
         holder(lock, 'a.b', { since: at(0) }, { slowdown: { routes: 2 }, fence: undefined }),
       ]);
       assert.deepEqual(await lockData(), {
+        version: 1,
         fence: 3,
         slowdown: { routes: 2 },
         holders: { 'a.b': { since: at(0) } },
@@ -171,12 +180,18 @@ export function storeContract(open: () => Promise<Store & { close?(): Promise<vo
     });
 
     it('creates a lock that is missing', async () => {
-      await store.commit([holder(lock, 'a', { n: 1 }, { version: 1 })]);
+      await store.commit([holder(lock, 'a', { n: 1 })]);
       assert.deepEqual(await lockData(), { version: 1, holders: { a: { n: 1 } } });
     });
 
+    it('never lowers the version of a lock', async () => {
+      await store.commit([put(lock, { version: 2, holders: { a: { n: 1 } } }, undefined, 'locks')]);
+      await store.commit([holder(lock, 'a', undefined)]);
+      assert.deepEqual(await lockData(), { version: 2, holders: {} });
+    });
+
     it('releases a lock that is missing', async () => {
-      assert.ok(await store.commit([holder(lock, 'a', undefined, { version: 1 })]));
+      assert.ok(await store.commit([holder(lock, 'a', undefined)]));
       const { holders = {}, ...fields } = await lockData();
       assert.deepEqual({ holders, fields }, { holders: {}, fields: { version: 1 } });
     });

@@ -46,6 +46,7 @@ interface Document {
 interface Write {
   update: { name: string; fields: Fields };
   updateMask?: { fieldPaths: string[] };
+  updateTransforms?: { fieldPath: string; maximum: { integerValue: number } }[];
   currentDocument?: { exists: false } | { updateTime: Timestamp };
 }
 
@@ -160,6 +161,7 @@ class FirestoreStore implements Store {
     return {
       update: { name: this.#name('locks', write.id), fields: { ...fields, ...holders } },
       updateMask: { fieldPaths },
+      updateTransforms: [{ fieldPath: 'version', maximum: { integerValue: write.version } }],
     };
   }
 

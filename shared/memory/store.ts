@@ -86,7 +86,8 @@ export class MemoryStore implements Store {
     const lock = this.#documents.locks.get(write.id)?.data;
     const { [write.request]: _previous, ...holders } = (lock?.holders ?? {}) as Fields;
     if (write.holder) holders[write.request] = storable(write.holder);
-    return this.#put('locks', write.id, { ...lock, ...(storable(write.fields) as Fields), holders });
+    const version = Math.max(write.version, typeof lock?.version === 'number' ? lock.version : 0);
+    return this.#put('locks', write.id, { ...lock, ...(storable(write.fields) as Fields), version, holders });
   }
 
   #put(collection: Collection, id: string, data: Fields): Revision {

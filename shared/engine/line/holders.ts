@@ -1,5 +1,5 @@
 import { networkOfLock } from '../../request/paths.ts';
-import { modeOf, type Holder, type LockDocument, type RequestDocument } from '../documents.ts';
+import { modeOf, VERSION, type Holder, type LockDocument, type RequestDocument } from '../documents.ts';
 import type { StoreWrite } from '../ports/store.ts';
 
 export function holderOf(request: RequestDocument): Holder {
@@ -16,7 +16,7 @@ function holderWrites(
   return request.locks.map((id) => ({
     kind: 'holder',
     id,
-    // Without `version`, which would pass off a lock that a newer release has written as one of this release.
+    version: VERSION,
     fields: { network: networkOfLock(id), ...fields },
     request: request.id,
     holder,

@@ -31,8 +31,16 @@ export type StoreWrite =
   /**
    * Sets `fields` on a lock and sets one holder (or with none, removes it), leaving the rest alone. It has
    * no precondition, so that releases do not contend, and creates the lock if someone has deleted it.
+   * It raises the lock's `version` to the one given, and never lowers it.
    */
-  | { kind: 'holder'; id: string; fields: object; request: string; holder: object | undefined };
+  | {
+      kind: 'holder';
+      id: string;
+      version: number;
+      fields: object;
+      request: string;
+      holder: object | undefined;
+    };
 
 export type Watched = { id: string } | { prefix: string };
 
