@@ -1,5 +1,6 @@
 import {
   END_STATES,
+  resultSoFar,
   type EndState,
   type Failure,
   type Resource,
@@ -140,19 +141,5 @@ export function modeOf(action: string): Mode {
 /** The result of a request, once it has ended. */
 export function resultOf(document: RequestDocument): Result | undefined {
   if (!hasEnded(document) || !document.finishedAt) return undefined;
-  const { id, action, state, changed, resources, operations, warnings, labels, startedAt, error } = document;
-  return {
-    id,
-    action,
-    state,
-    changed,
-    resources,
-    operations,
-    warnings,
-    labels,
-    publishedAt: document.publishedAt.toISOString(),
-    ...(startedAt && { startedAt: startedAt.toISOString() }),
-    finishedAt: document.finishedAt.toISOString(),
-    ...(error && { error }),
-  };
+  return { ...resultSoFar(document), state: document.state, finishedAt: document.finishedAt.toISOString() };
 }
