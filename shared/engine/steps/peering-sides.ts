@@ -1,4 +1,4 @@
-import { pathOfLink } from '../../request/paths.ts';
+import { nameOf, pathOfLink } from '../../request/paths.ts';
 import type { NetworkPath, PeeringOptions, PeeringRequest } from '../../request/types.ts';
 import type { LiveNetwork, LivePeering } from '../ports/compute.ts';
 import type { Live } from './step.ts';
@@ -65,9 +65,12 @@ export function hasAskedToRemove(peering: LivePeering): boolean {
 
 function withExisting(side: Side): Side {
   const peerings = side.live?.peerings ?? [];
+  const { name, peer } = side;
+  // The link's end first: working out every peer's path is most of a step's cost on a large hub.
+  const ending = `/${nameOf(peer ?? '')}`;
   const existing =
-    peerings.find(({ name }) => name === side.name) ??
-    peerings.find((peering) => peerOf(peering) === side.peer);
+    (name === undefined ? undefined : peerings.find((peering) => peering.name === name)) ??
+    peerings.findLast((peering) => peering.network.endsWith(ending) && peerOf(peering) === peer);
   return { ...side, existing };
 }
 

@@ -11,7 +11,7 @@ export function shows(live: Live, write: Write): boolean {
   );
   const peering = [live.network, live.peer]
     .find((each) => each && pathOfLink(each.selfLink) === write.network)
-    ?.peerings?.find(({ name }) => name === write.name);
+    ?.peerings?.findLast(({ name }) => name === write.name);
 
   switch (write.method) {
     case 'insertRoute':
