@@ -12,7 +12,7 @@ const someOf = (flags: string, description: string, choices: string[]): Option =
 
 const { part, work, way, seed } = program
   .description(
-    'Measures vpcq beside the alternatives, on a simulated Compute. All of it takes about 40 minutes.',
+    'Measures vpcq beside the alternatives, on a simulated Compute. All of it takes about 45 minutes.',
   )
   .addOption(someOf('--part <names...>', 'what to measure', ['ordering', 'growth', 'cold-start', 'compare']))
   .addOption(
