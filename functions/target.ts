@@ -1,4 +1,5 @@
 import type { Message } from '../shared/engine/ports/index.ts';
+import { errorText } from '../shared/error-text.ts';
 import { logLine } from './log.ts';
 import { messageOf, type Push } from './push.ts';
 
@@ -20,7 +21,7 @@ export function target(handle: (message: Message) => Promise<void>): (event: unk
 
 /** The framework prints the `stack` of what a handler throws, so that is made a log line like any other. */
 function failedPush(cause: unknown, message: Message | undefined): Error {
-  const error = new Error(cause instanceof Error ? cause.message : String(cause), { cause });
+  const error = new Error(errorText(cause), { cause });
   error.stack = logLine({
     // Once it has the message, the engine reports the error itself.
     severity: message ? 'WARNING' : 'ERROR',

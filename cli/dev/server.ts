@@ -3,9 +3,10 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { toWire } from '../../shared/client/dev-wire.ts';
 import type { Query, Stored } from '../../shared/engine/ports/store.ts';
+import { errorText } from '../../shared/error-text.ts';
 import { parseMessage } from '../../shared/request/parse.ts';
 import { serveRequest } from '../../simulator/server.ts';
-import { CommandFailure, messageOf, systemReason } from '../errors.ts';
+import { CommandFailure, systemReason } from '../errors.ts';
 import { checkIsLocal, HttpError, readBytes, readObject, sendJson } from './http.ts';
 import { messagesOf } from './pubsub.ts';
 import type { DevSystem } from './system.ts';
@@ -96,7 +97,7 @@ async function serve(system: DevSystem, request: IncomingMessage, response: Serv
     else if (storeCall) await serveStore(system, storeCall, await readObject(request), response);
     else sendJson(response, 200, JSON.stringify(await answer(system, call, request), undefined, 2));
   } catch (error) {
-    const refusal = error instanceof HttpError ? error : new HttpError(500, messageOf(error));
+    const refusal = error instanceof HttpError ? error : new HttpError(500, errorText(error));
     sendJson(response, refusal.code, JSON.stringify(refusal.body));
   }
 }

@@ -1,9 +1,9 @@
 import type { Client } from '../../shared/client/client.ts';
 import { statusOf, type Status } from '../../shared/client/status.ts';
 import { hasEnded, type RequestDocument } from '../../shared/engine/documents.ts';
+import { errorText } from '../../shared/error-text.ts';
 import type { Change } from '../../shared/request/types.ts';
 import { systemClock } from '../../shared/system.ts';
-import { messageOf } from '../errors.ts';
 import { Attention } from './attention.ts';
 import type { Write } from './read-write.ts';
 
@@ -82,7 +82,7 @@ export class Operation {
     let hasSaid = false;
     const onFault = (error: unknown): false => {
       if (!hasSaid && !closing.aborted)
-        this.#queue.say(`Could not ${verb} ${this.name}: ${messageOf(error)}`);
+        this.#queue.say(`Could not ${verb} ${this.name}: ${errorText(error)}`);
       hasSaid = true;
       return false;
     };

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { errorText } from '../../shared/error-text.ts';
 import { projectOf } from '../../shared/request/paths.ts';
 import type { Change } from '../../shared/request/types.ts';
-import { messageOf } from '../errors.ts';
 import { Operation, type Queue } from './operation.ts';
 import type { Write } from './read-write.ts';
 import { own, refuse } from './refusals.ts';
@@ -34,7 +34,7 @@ function isLasting(error: unknown): boolean {
 }
 
 function queueFault(error: unknown): never {
-  const message = messageOf(error);
+  const message = errorText(error);
   return refuse(isLasting(error) ? own(403, 'forbidden', message) : own(503, 'backendError', message));
 }
 

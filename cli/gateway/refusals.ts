@@ -1,4 +1,5 @@
 import type { ComputeError } from '../../shared/engine/ports/compute.ts';
+import { errorText } from '../../shared/error-text.ts';
 import { printable } from '../../shared/request/quote.ts';
 import { jsonReply, type Reply } from './call.ts';
 
@@ -20,9 +21,7 @@ export function refuse(error: ComputeError): never {
 /** The reply to a call that threw. */
 export function errorReply(thrown: unknown): Reply {
   const { status, reason, message } =
-    thrown instanceof Refusal
-      ? thrown.error
-      : own(500, 'internalError', thrown instanceof Error ? thrown.message : String(thrown));
+    thrown instanceof Refusal ? thrown.error : own(500, 'internalError', errorText(thrown));
   const errors = [{ message, domain: 'global', reason }];
   return jsonReply({ error: { code: status, message, errors } }, status);
 }

@@ -1,9 +1,10 @@
-import type {
-  Answer,
-  CallOptions,
-  LiveNetwork,
-  LiveRoute,
-  LiveSubnet,
+import {
+  mapped,
+  type Answer,
+  type CallOptions,
+  type LiveNetwork,
+  type LiveRoute,
+  type LiveSubnet,
 } from '../../shared/engine/ports/compute.ts';
 import type { LiveReader } from '../../shared/engine/steps/index.ts';
 import { nameOf, pathOfLink, projectOf } from '../../shared/request/paths.ts';
@@ -27,10 +28,6 @@ async function cached<T>(
   cache.set(ownKey, reading);
   if (!first || (await reading).ok) cache.set(key, reading);
   return reading;
-}
-
-function mapped<From, To>(answer: Answer<From>, change: (value: From) => To): Answer<To> {
-  return answer.ok ? { ok: true, value: change(answer.value) } : answer;
 }
 
 /** Live state, read once and when first needed, as the writes predicted so far would leave it. */

@@ -1,5 +1,6 @@
+import { errorText } from '../../shared/error-text.ts';
 import type { Backend } from '../backend.ts';
-import { CommandFailure, messageOf } from '../errors.ts';
+import { CommandFailure } from '../errors.ts';
 import { counted, print, warn } from '../terminal.ts';
 import { queueFlagsOf, type RunFlags } from './flags.ts';
 import { isRun } from './ids.ts';
@@ -69,7 +70,7 @@ async function untilEnded(following: Following): Promise<{ interrupted?: number;
       { signal: ending.signal },
     )
     .catch((error: unknown) =>
-      fail(new CommandFailure(`${messageOf(error)} Lost sight of ${id}, which may go on.`)),
+      fail(new CommandFailure(`${errorText(error)} Lost sight of ${id}, which may go on.`)),
     );
 
   try {

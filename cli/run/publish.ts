@@ -1,6 +1,7 @@
 import type { Client } from '../../shared/client/client.ts';
+import { errorText } from '../../shared/error-text.ts';
 import type { Request } from '../../shared/request/types.ts';
-import { CommandFailure, messageOf } from '../errors.ts';
+import { CommandFailure } from '../errors.ts';
 
 /** One publish call's worth, so that no message runs out of time behind thousands of others. */
 const BATCH = 1000;
@@ -30,7 +31,7 @@ export async function publishAll(
     if (failure && sent === 0) throw failure.reason;
     if (failure) {
       throw new CommandFailure(
-        `${messageOf(failure.reason)} ${sent} of ${entries.length} requests were sent, and go on as ${run}.`,
+        `${errorText(failure.reason)} ${sent} of ${entries.length} requests were sent, and go on as ${run}.`,
       );
     }
     // Lets a queue in this process take the batch in, without letting simulated time pass.

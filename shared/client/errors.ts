@@ -1,3 +1,4 @@
+import { errorText } from '../error-text.ts';
 import type { Problem } from '../request/types.ts';
 
 export type ClientErrorCode =
@@ -31,5 +32,5 @@ export class VpcqError extends Error {
 /** Whatever went wrong on the way to the queue, in the one form that callers have to know. */
 export function asVpcqError(cause: unknown): VpcqError {
   if (cause instanceof VpcqError) return cause;
-  return new VpcqError('unavailable', cause instanceof Error ? cause.message : String(cause), { cause });
+  return new VpcqError('unavailable', errorText(cause), { cause });
 }

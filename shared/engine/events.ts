@@ -17,7 +17,3 @@ function logEntryOf(request: RequestDocument, { at, ...entry }: HistoryEntry): L
   const seconds = (at.getTime() - request.acceptedAt.getTime()) / 1000;
   return { ...line, severity: error ? 'WARNING' : 'INFO', state, code: error?.code, seconds };
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

@@ -1,6 +1,6 @@
+import { errorText } from '../error-text.ts';
 import type { Coalescer } from './coalescer.ts';
 import { UnreadableDocument } from './decode.ts';
-import { messageOf } from './events.ts';
 import { sendNudge, type Nudge } from './nudges.ts';
 import type { Compute } from './ports/compute.ts';
 import { BUDGET_MS, CALL_LIMIT_MS, type Bus, type Ports } from './ports/index.ts';
@@ -126,7 +126,7 @@ export class Invocation {
     this.ports.log({
       severity: 'ERROR',
       event: error instanceof UnreadableDocument ? 'unreadable' : 'error',
-      message: messageOf(error),
+      message: errorText(error),
       id: request?.id,
       networks: request?.data.locks,
     });

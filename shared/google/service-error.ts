@@ -1,3 +1,4 @@
+import { errorText } from '../error-text.ts';
 import { CredentialsError } from './credentials.ts';
 import { DeadlineError } from './deadline.ts';
 
@@ -41,7 +42,7 @@ export function codeOf(error: unknown): unknown {
 
 /** The service's own words, without the status that gRPC puts before them. */
 export function wordsOf(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = errorText(error);
   return message
     .replace(/^\d+ [A-Z_]+: /, '')
     .replace(/\s+/g, ' ')

@@ -1,14 +1,16 @@
-import type {
-  Answer,
-  CallOptions,
-  Inventory,
-  LiveNetwork,
-  LiveRoute,
-  LiveSubnet,
-  Operation,
-  Write,
+import {
+  mapped,
+  type Answer,
+  type CallOptions,
+  type Inventory,
+  type LiveNetwork,
+  type LiveRoute,
+  type LiveSubnet,
+  type Operation,
+  type Write,
 } from '../engine/ports/compute.ts';
 import type { Clock } from '../engine/ports/index.ts';
+import { errorText } from '../error-text.ts';
 import { projectOf, routePath } from '../request/paths.ts';
 
 export interface RestCall {
@@ -47,10 +49,6 @@ function restOf(write: Write): RestCall {
   }
 }
 
-function mapped<From, To>(answer: Answer<From>, map: (value: From) => To): Answer<To> {
-  return answer.ok ? { ok: true, value: map(answer.value) } : answer;
-}
-
 /** The Compute port on a REST API in this process, with no socket between, so that it runs on any clock. */
 export function restCompute(handle: RestHandler, clock: Clock): Inventory {
   async function call<T>(rest: RestCall, { userProject }: CallOptions = {}): Promise<Answer<T>> {
@@ -61,7 +59,7 @@ export function restCompute(handle: RestHandler, clock: Clock): Inventory {
       const { errors, message = `HTTP ${status}` } = (body as ErrorBody | undefined)?.error ?? {};
       return { ok: false, error: { status, reason: errors?.[0]?.reason ?? '', message } };
     } catch (error) {
-      const message = error instanceof Error ? error.message : String(error);
+      const message = errorText(error);
       return { ok: false, error: { status: 0, reason: 'connection', message } };
     }
   }

@@ -67,6 +67,10 @@ export interface ComputeError {
 
 export type Answer<T> = { ok: true; value: T } | { ok: false; error: ComputeError };
 
+export function mapped<From, To>(answer: Answer<From>, map: (value: From) => To): Answer<To> {
+  return answer.ok ? { ok: true, value: map(answer.value) } : answer;
+}
+
 export interface CallOptions {
   userProject?: string;
 }

@@ -58,8 +58,12 @@ export function peerOf(peering: LivePeering): NetworkPath {
   return pathOfLink(peering.network);
 }
 
+export function deleteStatusOf(peering: LivePeering): string | undefined {
+  return peering.connectionStatus?.consensusState?.deleteStatus;
+}
+
 export function hasAskedToRemove(peering: LivePeering): boolean {
-  const status = peering.connectionStatus?.consensusState?.deleteStatus;
+  const status = deleteStatusOf(peering);
   return status === 'LOCAL_DELETE_REQUESTED' || status === 'DELETE_ACKNOWLEDGED';
 }
 

@@ -4,7 +4,15 @@ import { nameOf, shortName } from '../../request/paths.ts';
 import type { Resource, Warning } from '../../request/result.ts';
 import type { NetworkPath, PeeringDelete, PeeringRequest } from '../../request/types.ts';
 import type { LivePeering, Write } from '../ports/compute.ts';
-import { changedOptions, optionsOf, peerOf, sidesOf, type Side } from './peering-sides.ts';
+import {
+  changedOptions,
+  deleteStatusOf,
+  hasAskedToRemove,
+  optionsOf,
+  peerOf,
+  sidesOf,
+  type Side,
+} from './peering-sides.ts';
 import { fail, type Live, type Outlook, type Progress, type Step } from './step.ts';
 
 export function peeringOutlook(request: PeeringRequest, live: Live, progress: Progress): Outlook {
@@ -93,14 +101,6 @@ function needsConsensus(peering: LivePeering): boolean {
   return peering.state === 'ACTIVE' && inForce === 'CONSENSUS';
 }
 
-function deleteStatusOf(peering: LivePeering): string | undefined {
-  return peering.connectionStatus?.consensusState?.deleteStatus;
-}
-
-function hasAsked(peering: LivePeering): boolean {
-  return ['LOCAL_DELETE_REQUESTED', 'DELETE_ACKNOWLEDGED'].includes(deleteStatusOf(peering) ?? '');
-}
-
 function removals({ peerNetwork, stage }: PeeringDelete, sides: Side[]): Write[] {
   const asks: Write[] = [];
   const removes: Write[] = [];
@@ -110,7 +110,7 @@ function removals({ peerNetwork, stage }: PeeringDelete, sides: Side[]): Write[]
     const status = needsConsensus(existing) ? deleteStatusOf(existing) : 'DELETE_ACKNOWLEDGED';
     const { name } = existing;
     if (stage === 'ASK') {
-      if (!hasAsked(existing)) asks.push({ method: 'requestRemovePeering', network, name });
+      if (!hasAskedToRemove(existing)) asks.push({ method: 'requestRemovePeering', network, name });
     } else if (stage === 'REMOVE' || status === 'DELETE_ACKNOWLEDGED')
       removes.push({ method: 'removePeering', network, name });
     else if (status !== 'LOCAL_DELETE_REQUESTED')
