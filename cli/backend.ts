@@ -5,7 +5,7 @@ import type { Inventory } from '../shared/engine/ports/compute.ts';
 import type { Clock, LogEntry } from '../shared/engine/ports/index.ts';
 import type { CommandConfig } from '../shared/google/config.ts';
 import type { EmbeddedOptions } from '../shared/memory/embedded-queue.ts';
-import type { Teams } from '../shared/request/teams.ts';
+import type { Teams } from '../shared/request/rights/teams.ts';
 import { systemClock } from '../shared/system.ts';
 import type { Simulator } from '../simulator/index.ts';
 import { defaultProject, type BackendFlags } from './flags.ts';

@@ -1,4 +1,4 @@
-import { isSetback, meaningOf } from '../shared/engine/compute-errors.ts';
+import { isSetback, meaningOf } from '../shared/engine/compute/errors.ts';
 import type { Answer, Inventory } from '../shared/engine/ports/compute.ts';
 import type { Clock } from '../shared/engine/ports/index.ts';
 import { shortName } from '../shared/model/paths.ts';

@@ -1,5 +1,5 @@
 /** How the commands name an operation that the queue did not start. All of it is Compute's text, and not yet safe. */
-import type { Outsider } from '../shared/engine/documents.ts';
+import type { Outsider } from '../shared/engine/stored/documents.ts';
 import { shortName } from '../shared/model/paths.ts';
 
 export function userOf({ user }: Outsider): string {

@@ -1,12 +1,12 @@
 import type { Inventory } from '../shared/engine/ports/compute.ts';
 import type { Clock } from '../shared/engine/ports/index.ts';
-import { queries } from '../shared/engine/queries.ts';
+import { queries } from '../shared/engine/stored/queries.ts';
 import { EmbeddedQueue } from '../shared/memory/embedded-queue.ts';
 import { restCompute } from '../shared/memory/rest-compute.ts';
 import { VirtualClock } from '../shared/memory/virtual-clock.ts';
 import type { ManifestEntry } from '../shared/request/manifest/index.ts';
-import { namedProjects } from '../shared/request/named-projects.ts';
-import { isProjectNumber } from '../shared/request/references.ts';
+import { namedProjects } from '../shared/request/rights/named-projects.ts';
+import { isProjectNumber } from '../shared/request/parse/references.ts';
 import type { Request } from '../shared/model/requests.ts';
 import { systemClock } from '../shared/system.ts';
 import { Simulator, type Duration } from '../simulator/index.ts';

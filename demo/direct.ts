@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ResourceChange } from '../cli/plan/index.ts';
-import { errorOf } from '../shared/engine/compute-errors.ts';
+import { errorOf } from '../shared/engine/compute/errors.ts';
 import type { Compute } from '../shared/engine/ports/compute.ts';
 import { projectOf } from '../shared/model/paths.ts';
 import type { RouteContent } from '../shared/model/requests.ts';

@@ -1,5 +1,5 @@
-import { decodeLock, decodeRequest } from '../shared/engine/decode.ts';
-import type { RequestDocument } from '../shared/engine/documents.ts';
+import { decodeLock, decodeRequest } from '../shared/engine/stored/decode.ts';
+import type { RequestDocument } from '../shared/engine/stored/documents.ts';
 import type { Compute } from '../shared/engine/ports/compute.ts';
 import { EmbeddedQueue } from '../shared/memory/embedded-queue.ts';
 import type { ManifestEntry } from '../shared/request/manifest/index.ts';

@@ -1,7 +1,7 @@
 import { depthsOf, lanesOf, slicesOf, type BarKind } from '../cli/report/lanes.ts';
 import { periodOf } from '../cli/report/spans.ts';
 import { colors, duration } from '../cli/terminal.ts';
-import type { RequestDocument } from '../shared/engine/documents.ts';
+import type { RequestDocument } from '../shared/engine/stored/documents.ts';
 import { nameOf } from '../shared/model/paths.ts';
 
 const COLUMNS = 54;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { teamOfTopic, type Message } from '../shared/engine/ports/index.ts';
 import { TEAM_NAME } from '../shared/model/team-ids.ts';
 import { quote } from '../shared/quote.ts';
-import type { Teams } from '../shared/request/teams.ts';
+import type { Teams } from '../shared/request/rights/teams.ts';
 
 const text = z.string().nullish();
 const MESSAGE = z

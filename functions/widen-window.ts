@@ -1,4 +1,4 @@
-import { readNudge } from '../shared/engine/nudges.ts';
+import { readNudge } from '../shared/engine/process/nudges.ts';
 import type { Message, Ports } from '../shared/engine/ports/index.ts';
 import { errorText } from '../shared/error-text.ts';
 

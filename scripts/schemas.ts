@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { schemaFiles } from '../shared/request/json-schemas.ts';
+import { schemaFiles } from '../shared/request/schemas/index.ts';
 
 const folder = new URL('../schemas/', import.meta.url);
 mkdirSync(folder, { recursive: true });

@@ -1,5 +1,5 @@
 locals {
-  # The queries of shared/engine/queries.ts. Firestore refuses one that has no index; its emulator does not.
+  # The queries of shared/engine/stored/queries.ts. Firestore refuses one that has no index; its emulator does not.
   composite_indexes = {
     line       = { contains = "locks", order_by = "lineOrder", order = "ASCENDING" }
     rivals     = { contains = "keys", order_by = "rank", order = "DESCENDING" }

@@ -1,6 +1,6 @@
 import type { Client } from '../../shared/client/client.ts';
 import { VpcqError } from '../../shared/client/errors.ts';
-import { hasEnded } from '../../shared/engine/documents.ts';
+import { hasEnded } from '../../shared/engine/stored/documents.ts';
 import type { Result, State } from '../../shared/model/result.ts';
 import { isRun } from '../../shared/model/runs.ts';
 import { withBackend, type BackendFlags } from '../backend.ts';

@@ -1,4 +1,4 @@
-import { parseNetwork } from '../../shared/request/references.ts';
+import { parseNetwork } from '../../shared/request/parse/references.ts';
 import { withBackend } from '../backend.ts';
 import { UsageError } from '../errors.ts';
 import { exportProject } from '../export/manifest.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { basename } from 'node:path';
 import type { Client } from '../../shared/client/client.ts';
-import { hasEnded, type RequestDocument } from '../../shared/engine/documents.ts';
+import { hasEnded, type RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { errorText } from '../../shared/error-text.ts';
 import { fullId } from '../../shared/model/team-ids.ts';
 import type { HoldInput } from '../../shared/request/input.ts';

@@ -1,5 +1,5 @@
 import type { Lock, LockHolder, LockWaiter } from '../../shared/client/locks.ts';
-import type { Outsider } from '../../shared/engine/documents.ts';
+import type { Outsider } from '../../shared/engine/stored/documents.ts';
 import { projectOf, shortName } from '../../shared/model/paths.ts';
 import { describeRequest } from '../describe.ts';
 import { describeOutsider, userOf } from '../outsiders.ts';

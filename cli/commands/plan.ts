@@ -1,6 +1,6 @@
 import { configFor } from '../../shared/client/connection.ts';
 import { rightsOf } from '../../shared/engine/policy-of.ts';
-import type { Rights } from '../../shared/request/rights.ts';
+import type { Rights } from '../../shared/request/rights/index.ts';
 import type { BackendFlags } from '../flags.ts';
 import { patientReads } from '../live-reads.ts';
 import { loadManifest } from '../manifest-file.ts';

@@ -1,5 +1,5 @@
 import type { NetworkPath } from '../../shared/model/requests.ts';
-import { parseNetwork } from '../../shared/request/references.ts';
+import { parseNetwork } from '../../shared/request/parse/references.ts';
 import { systemRandom } from '../../shared/system.ts';
 import { ask } from '../ask.ts';
 import { withBackend, type Backend } from '../backend.ts';

@@ -1,7 +1,7 @@
 import { canonicalAddress } from '../../shared/model/addresses.ts';
 import { pathOfLink, projectOf, shortName } from '../../shared/model/paths.ts';
 import { quote } from '../../shared/quote.ts';
-import { NAME, NAME_RULE, parseNetwork } from '../../shared/request/references.ts';
+import { NAME, NAME_RULE, parseNetwork } from '../../shared/request/parse/references.ts';
 import { withBackend } from '../backend.ts';
 import { UsageError } from '../errors.ts';
 import { defaultProject, type BackendFlags } from '../flags.ts';

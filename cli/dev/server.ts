@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { toWire } from '../../shared/client/dev-wire.ts';
 import type { Query, Stored, Watched } from '../../shared/engine/ports/store.ts';
 import { errorText } from '../../shared/error-text.ts';
-import { parseMessage } from '../../shared/request/parse.ts';
+import { parseMessage } from '../../shared/request/parse/index.ts';
 import { serveRequest } from '../../simulator/server.ts';
 import { CommandFailure, systemReason } from '../errors.ts';
 import { checkIsLocal, HttpError, readBytes, readObject, sendJson } from './http.ts';

@@ -11,7 +11,7 @@ import { checkupMessage } from '../../shared/engine/checkup/message.ts';
 import type { Answer } from '../../shared/engine/ports/compute.ts';
 import type { Clock, Topic } from '../../shared/engine/ports/index.ts';
 import type { Query } from '../../shared/engine/ports/store.ts';
-import { queries } from '../../shared/engine/queries.ts';
+import { queries } from '../../shared/engine/stored/queries.ts';
 
 const READ_EVERY_MS = 500;
 const ASK_EVERY_MS = 10_000;

@@ -5,7 +5,7 @@ import { areMirrored, optionsOf, type PeeringOptions } from '../../shared/model/
 import { peerOf } from '../../shared/model/peering/sides.ts';
 import type { Action, NetworkPath } from '../../shared/model/requests.ts';
 import { isStatic, routeContent } from '../../shared/model/route/content.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
 import { CommandFailure } from '../errors.ts';
 import { needed, type LiveReads } from '../live-reads.ts';
 

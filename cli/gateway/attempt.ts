@@ -1,6 +1,6 @@
 import type { Client } from '../../shared/client/client.ts';
 import { statusOf, type Status } from '../../shared/client/status.ts';
-import { hasEnded, type RequestDocument } from '../../shared/engine/documents.ts';
+import { hasEnded, type RequestDocument } from '../../shared/engine/stored/documents.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { errorText } from '../../shared/error-text.ts';
 import type { Change } from '../../shared/model/requests.ts';

@@ -1,6 +1,6 @@
 /** The calls that go on to Compute. A write that it turns away for the moment is sent again. */
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
-import { delayMs } from '../../shared/engine/delays.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
+import { delayMs } from '../../shared/engine/process/delays.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { gunzipBody } from '../../shared/http/body.ts';
 import { bytesOf, type Call, type Reply } from './call.ts';

@@ -1,5 +1,5 @@
 import { networkPath } from '../../shared/model/paths.ts';
-import { isProjectNumber, NAME, PROJECT } from '../../shared/request/references.ts';
+import { isProjectNumber, NAME, PROJECT } from '../../shared/request/parse/references.ts';
 import { errorReply, isModelled, type HttpCall, type Reply } from '../../simulator/calls.ts';
 import { badRequest } from '../../simulator/errors.ts';
 import type { Simulator } from '../../simulator/index.ts';

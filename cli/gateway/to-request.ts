@@ -1,9 +1,9 @@
 import { networkPath, projectOf, routePath } from '../../shared/model/paths.ts';
 import type { Change } from '../../shared/model/requests.ts';
 import { NEXT_HOPS } from '../../shared/model/route/content.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
-import { isProjectNumber, PROJECT } from '../../shared/request/references.ts';
-import { isRecord } from '../../shared/request/spellings.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
+import { isProjectNumber, PROJECT } from '../../shared/request/parse/references.ts';
+import { isRecord } from '../../shared/request/parse/spellings.ts';
 import { splitUrl, type Call } from './call.ts';
 import { isOverride, type WriteCall } from './classify.ts';
 import { cannotCarry, invalid, own, refuse, shown } from './refusals.ts';

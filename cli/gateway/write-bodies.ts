@@ -6,9 +6,9 @@
  */
 import { z } from 'zod';
 import { mapOptions } from '../../shared/model/peering/options.ts';
-import { PEERING_OUTPUT, ROUTE_OUTPUT } from '../../shared/request/keys.ts';
-import { NAME } from '../../shared/request/references.ts';
-import { isRecord } from '../../shared/request/spellings.ts';
+import { PEERING_OUTPUT, ROUTE_OUTPUT } from '../../shared/request/parse/keys.ts';
+import { NAME } from '../../shared/request/parse/references.ts';
+import { isRecord } from '../../shared/request/parse/spellings.ts';
 import { cannotCarry, invalid, refuse, required, shown } from './refusals.ts';
 
 const matching = (pattern: RegExp, fault: string): z.ZodString => z.string(fault).regex(pattern, fault);

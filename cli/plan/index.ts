@@ -1,10 +1,10 @@
-import { withoutNumbers } from '../../shared/engine/admit.ts';
-import { readLive } from '../../shared/engine/read-live.ts';
+import { withoutNumbers } from '../../shared/engine/intake/admit.ts';
+import { readLive } from '../../shared/engine/compute/read-live.ts';
 import { isChange, isPeeringRequest } from '../../shared/model/actions.ts';
 import type { Request } from '../../shared/model/requests.ts';
 import type { Failure } from '../../shared/model/result.ts';
 import type { ManifestEntry } from '../../shared/request/manifest/index.ts';
-import { checkRights, type Rights } from '../../shared/request/rights.ts';
+import { checkRights, type Rights } from '../../shared/request/rights/index.ts';
 import type { LiveReads } from '../live-reads.ts';
 import { inactiveWarnings } from './inactive.ts';
 import { Overlaps } from './overlaps.ts';

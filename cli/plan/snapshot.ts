@@ -1,5 +1,5 @@
 import { mapped, type Answer, type CallOptions } from '../../shared/engine/ports/compute.ts';
-import type { LiveReader } from '../../shared/engine/read-live.ts';
+import type { LiveReader } from '../../shared/engine/compute/read-live.ts';
 import type { LiveNetwork, LiveRoute, LiveSubnet } from '../../shared/model/live.ts';
 import { nameOf, pathOfLink, projectOf } from '../../shared/model/paths.ts';
 import { contains, coveringKeys, keyOfRange, rangeOf } from '../../shared/model/ranges.ts';

@@ -1,5 +1,5 @@
-import { failureOf } from '../../shared/engine/compute-errors.ts';
-import { readLive } from '../../shared/engine/read-live.ts';
+import { failureOf } from '../../shared/engine/compute/errors.ts';
+import { readLive } from '../../shared/engine/compute/read-live.ts';
 import { footprint } from '../../shared/model/footprint.ts';
 import { nextStep } from '../../shared/model/next-step.ts';
 import type { Change } from '../../shared/model/requests.ts';
@@ -7,7 +7,7 @@ import type { Failure, Resource, Warning } from '../../shared/model/result.ts';
 import type { Progress } from '../../shared/model/step.ts';
 import { timesMade, writeKey } from '../../shared/model/write-keys.ts';
 import { describeWrite, isRouteWrite, type Write } from '../../shared/model/write.ts';
-import { checkRights, type Rights } from '../../shared/request/rights.ts';
+import { checkRights, type Rights } from '../../shared/request/rights/index.ts';
 import { predict } from './predict.ts';
 import type { Surroundings } from './refusals.ts';
 import { trafficShifts } from './traffic.ts';

@@ -1,4 +1,4 @@
-import { errorOf, isSetback, meaningOf } from '../../shared/engine/compute-errors.ts';
+import { errorOf, isSetback, meaningOf } from '../../shared/engine/compute/errors.ts';
 import type { Compute, ComputeError, Operation } from '../../shared/engine/ports/compute.ts';
 import type { Clock, Random } from '../../shared/engine/ports/index.ts';
 import { projectOf } from '../../shared/model/paths.ts';

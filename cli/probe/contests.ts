@@ -1,4 +1,4 @@
-import { blamesRoute } from '../../shared/engine/compute-errors.ts';
+import { blamesRoute } from '../../shared/engine/compute/errors.ts';
 import { isBusy, timesOf, type Call } from './calls.ts';
 import { Unsettled, type Values } from './findings.ts';
 import type { Item } from './items.ts';

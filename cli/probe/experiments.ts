@@ -1,4 +1,4 @@
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
 import { projectOf } from '../../shared/model/paths.ts';
 import { CommandFailure } from '../errors.ts';
 import { blocks, checkRequestId } from './contests.ts';

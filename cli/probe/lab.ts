@@ -1,4 +1,4 @@
-import { isSetback, meaningOf } from '../../shared/engine/compute-errors.ts';
+import { isSetback, meaningOf } from '../../shared/engine/compute/errors.ts';
 import type { Answer } from '../../shared/engine/ports/compute.ts';
 import type { LivePeering, LiveRoute } from '../../shared/model/live.ts';
 import { projectOf, routePath } from '../../shared/model/paths.ts';

@@ -1,4 +1,4 @@
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
 import { errorText } from '../../shared/error-text.ts';
 import { isBusy, type Call, type Calls } from './calls.ts';
 import { leftoverOf, removalOf, type Item, type ItemId, type Leftover } from './items.ts';

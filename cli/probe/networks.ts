@@ -1,11 +1,11 @@
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
 import type { LiveRoute } from '../../shared/model/live.ts';
 import { pathOfLink, projectOf, shortName } from '../../shared/model/paths.ts';
 import { contains, rangeOf, type Range } from '../../shared/model/ranges.ts';
 import type { NetworkPath } from '../../shared/model/requests.ts';
 import { DEFAULT_PRIORITY } from '../../shared/model/route/content.ts';
 import { listed } from '../../shared/quote.ts';
-import { NAME } from '../../shared/request/references.ts';
+import { NAME } from '../../shared/request/parse/references.ts';
 import { UsageError } from '../errors.ts';
 import { needed, type LiveReads } from '../live-reads.ts';
 import { counted } from '../terminal.ts';

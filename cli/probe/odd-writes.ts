@@ -1,4 +1,4 @@
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
 import type { Write } from '../../shared/model/write.ts';
 import type { Call } from './calls.ts';
 import { Unsettled, type Values } from './findings.ts';

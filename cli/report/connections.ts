@@ -1,4 +1,4 @@
-import { hasEnded, type RequestDocument } from '../../shared/engine/documents.ts';
+import { hasEnded, type RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { subjectOf } from '../../shared/model/actions.ts';
 import type { NetworkPath } from '../../shared/model/requests.ts';
 import { namedNetworks } from './wording.ts';

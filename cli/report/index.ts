@@ -1,4 +1,4 @@
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { END_STATES } from '../../shared/model/result.ts';
 import { duration } from '../terminal.ts';
 import { connectionsOf } from './connections.ts';

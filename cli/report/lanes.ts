@@ -1,4 +1,4 @@
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { subjectOf } from '../../shared/model/actions.ts';
 import { nameOf } from '../../shared/model/paths.ts';
 import type { NetworkPath } from '../../shared/model/requests.ts';

@@ -1,4 +1,4 @@
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { describeRequest } from '../describe.ts';
 import { duration } from '../terminal.ts';
 import { html, type Markup } from './html.ts';

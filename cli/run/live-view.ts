@@ -1,7 +1,7 @@
 import { createLogUpdate } from 'log-update';
 import { byPlaceInLine } from '../../shared/client/line.ts';
 import { outsiderOf } from '../../shared/client/status.ts';
-import { hasEnded } from '../../shared/engine/documents.ts';
+import { hasEnded } from '../../shared/engine/stored/documents.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { userOf } from '../outsiders.ts';
 import { colors, duration, print, safe, warn } from '../terminal.ts';

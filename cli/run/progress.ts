@@ -1,4 +1,4 @@
-import { hasEnded, type RequestDocument } from '../../shared/engine/documents.ts';
+import { hasEnded, type RequestDocument } from '../../shared/engine/stored/documents.ts';
 import type { Request } from '../../shared/model/requests.ts';
 import { isUrgent } from '../../shared/model/actions.ts';
 import { describeRequest } from '../describe.ts';

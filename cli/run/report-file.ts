@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { CommandFailure, systemReason, UsageError } from '../errors.ts';
 
 /** Finds out before anything is sent, and leaves an earlier report as it is. */

@@ -1,7 +1,7 @@
 /** A run is the requests that one command sends. Their ids are RUN.ID, where ID is the manifest's. */
 import { randomBytes } from 'node:crypto';
 import type { Client } from '../../shared/client/client.ts';
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import { CommandFailure } from '../errors.ts';
 
 /** A watch reports what stands in one go, but says nothing at all if nothing does. */

@@ -1,4 +1,4 @@
-import { hasEnded, resultOf } from '../../shared/engine/documents.ts';
+import { hasEnded, resultOf } from '../../shared/engine/stored/documents.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { duration, print, printJson, warn } from '../terminal.ts';
 import type { ArrivedItem, Progress } from './progress.ts';

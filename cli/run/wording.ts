@@ -1,4 +1,4 @@
-import type { RequestDocument } from '../../shared/engine/documents.ts';
+import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import type { State } from '../../shared/model/result.ts';
 import { colors, duration, safe } from '../terminal.ts';
 import { withoutRun } from './run.ts';

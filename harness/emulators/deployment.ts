@@ -1,10 +1,10 @@
-import type { LockDocument } from '../../shared/engine/documents.ts';
+import type { LockDocument } from '../../shared/engine/stored/documents.ts';
 import type { LogEntry } from '../../shared/engine/ports/index.ts';
 import type { Store, Stored } from '../../shared/engine/ports/store.ts';
 import { VARIABLES } from '../../shared/google/config.ts';
 import { firestoreStore } from '../../shared/google/store.ts';
 import type { Result } from '../../shared/model/result.ts';
-import { parseTeams } from '../../shared/request/teams.ts';
+import { parseTeams } from '../../shared/request/rights/teams.ts';
 import { systemClock } from '../../shared/system.ts';
 import { Simulator } from '../../simulator/index.ts';
 import { serveSimulator } from '../../simulator/server.ts';

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { decodeRequest } from '../engine/decode.ts';
-import { resultOf, type RequestDocument } from '../engine/documents.ts';
+import { decodeRequest } from '../engine/stored/decode.ts';
+import { resultOf, type RequestDocument } from '../engine/stored/documents.ts';
 import type { Watched } from '../engine/ports/store.ts';
 import type { RequestInput } from '../request/input.ts';
-import { parseRequest } from '../request/parse.ts';
+import { parseRequest } from '../request/parse/index.ts';
 import type { Result } from '../model/result.ts';
 import type { Request } from '../model/requests.ts';
 import { connect } from './connect.ts';

@@ -1,5 +1,5 @@
 import { errorText } from '../error-text.ts';
-import type { Problem } from '../request/parsed.ts';
+import type { Problem } from '../request/parse/parsed.ts';
 
 export type ClientErrorCode =
   | 'invalid_request'

@@ -5,7 +5,7 @@ export type { ListOptions } from './reads.ts';
 export type { RetryOptions } from './retry.ts';
 export type { Status } from './status.ts';
 export type { WaitOptions } from './wait-limits.ts';
-export type { Outsider, RequestDocument } from '../engine/documents.ts';
+export type { Outsider, RequestDocument } from '../engine/stored/documents.ts';
 export type * from '../request/input.ts';
 export type {
   EndState,
@@ -19,4 +19,4 @@ export type {
   Warning,
 } from '../model/result.ts';
 export type { Action, Request } from '../model/requests.ts';
-export type { Problem } from '../request/parsed.ts';
+export type { Problem } from '../request/parse/parsed.ts';

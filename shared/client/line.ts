@@ -1,4 +1,4 @@
-import type { RequestDocument } from '../engine/documents.ts';
+import type { RequestDocument } from '../engine/stored/documents.ts';
 
 /** The field that the engine's query for the line sorts by. Only a request that is in line has it. */
 function lineOrderOf(document?: RequestDocument & { lineOrder?: string }): string | undefined {

@@ -1,6 +1,6 @@
-import { decodeLock } from '../engine/decode.ts';
-import type { Holder, Mode, Outsider, RequestDocument, Waiting } from '../engine/documents.ts';
-import { isParked } from '../engine/marks.ts';
+import { decodeLock } from '../engine/stored/decode.ts';
+import type { Holder, Mode, Outsider, RequestDocument, Waiting } from '../engine/stored/documents.ts';
+import { isParked } from '../engine/stored/marks.ts';
 import { networkOfLock } from '../model/paths.ts';
 import type { Action, NetworkPath, Request } from '../model/requests.ts';
 import { isUrgent } from '../model/actions.ts';

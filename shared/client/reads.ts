@@ -1,7 +1,7 @@
-import { decodeRequest, UnreadableDocument } from '../engine/decode.ts';
-import type { RequestDocument } from '../engine/documents.ts';
+import { decodeRequest, UnreadableDocument } from '../engine/stored/decode.ts';
+import type { RequestDocument } from '../engine/stored/documents.ts';
 import type { Stored } from '../engine/ports/store.ts';
-import { queries } from '../engine/queries.ts';
+import { queries } from '../engine/stored/queries.ts';
 import type { Connection } from './connection.ts';
 
 export type Reader = Connection['store'];

@@ -1,6 +1,6 @@
-import type { HistoryEntry, Outsider, RequestDocument, Waiting } from '../engine/documents.ts';
+import type { HistoryEntry, Outsider, RequestDocument, Waiting } from '../engine/stored/documents.ts';
 import type { ComputeError } from '../engine/ports/compute.ts';
-import { historyOf, missingOf } from '../engine/version-1.ts';
+import { historyOf, missingOf } from '../engine/stored/version-1.ts';
 import { networkOfLock } from '../model/paths.ts';
 import type { NetworkPath, Request } from '../model/requests.ts';
 import { resultSoFar, type ResultSoFar } from '../model/result.ts';

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { RequestDocument } from '../engine/documents.ts';
-import { namedProjects } from '../request/named-projects.ts';
-import { withProjectIds } from '../request/project-numbers.ts';
-import { isProjectNumber } from '../request/references.ts';
+import type { RequestDocument } from '../engine/stored/documents.ts';
+import { namedProjects } from '../request/rights/named-projects.ts';
+import { withProjectIds } from '../request/parse/project-numbers.ts';
+import { isProjectNumber } from '../request/parse/references.ts';
 import type { Request } from '../model/requests.ts';
 import { VpcqError } from './errors.ts';
 

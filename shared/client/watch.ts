@@ -1,5 +1,5 @@
-import { decodeRequest } from '../engine/decode.ts';
-import type { RequestDocument } from '../engine/documents.ts';
+import { decodeRequest } from '../engine/stored/decode.ts';
+import type { RequestDocument } from '../engine/stored/documents.ts';
 import type { Stored, Watched } from '../engine/ports/store.ts';
 import { asVpcqError } from './errors.ts';
 import type { Reader } from './reads.ts';

@@ -1,12 +1,12 @@
-import { cancel } from './cancel.ts';
-import { recheck } from './dependencies.ts';
-import { hasEnded } from './documents.ts';
+import { cancel } from './control/cancel.ts';
+import { recheck } from './after/dependencies.ts';
+import { hasEnded } from './stored/documents.ts';
 import { followUp } from './follow-up.ts';
-import { keepHold } from './hold.ts';
-import type { Invocation, Wake } from './invocation.ts';
+import { keepHold } from './control/hold.ts';
+import type { Invocation, Wake } from './process/invocation.ts';
 import { grantTo } from './line/grant.ts';
-import { resume } from './parked.ts';
-import type { RequestRecord } from './records.ts';
+import { resume } from './parking/parked.ts';
+import type { RequestRecord } from './stored/records.ts';
 import { drive } from './driver/drive.ts';
 
 /** Does whatever a request's state calls for. It is harmless to do this twice, or at the wrong time. */

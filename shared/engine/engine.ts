@@ -1,13 +1,13 @@
-import { accept } from './accept.ts';
+import { accept } from './intake/accept.ts';
 import { advance } from './advance.ts';
 import { Examiner } from './checkup/examiner.ts';
 import { readCheckup } from './checkup/message.ts';
-import { Coalescer } from './coalescer.ts';
-import { UnreadableDocument } from './decode.ts';
-import { Invocation, type Process } from './invocation.ts';
-import { isNudge, readNudge } from './nudges.ts';
+import { Coalescer } from './process/coalescer.ts';
+import { UnreadableDocument } from './stored/decode.ts';
+import { Invocation, type Process } from './process/invocation.ts';
+import { isNudge, readNudge } from './process/nudges.ts';
 import type { Message, Ports } from './ports/index.ts';
-import { RecentReads } from './recent-reads.ts';
+import { RecentReads } from './after/recent-reads.ts';
 import type { Settings } from './settings.ts';
 import { Sweeper } from './sweep.ts';
 

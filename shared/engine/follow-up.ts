@@ -1,12 +1,12 @@
 import { plainId } from '../model/team-ids.ts';
-import { allOf } from './all-of.ts';
-import { wakeDependents } from './dependencies.ts';
-import { resultOf, type RequestDocument } from './documents.ts';
-import { wakeNext } from './gates.ts';
-import type { Invocation } from './invocation.ts';
+import { allOf } from './process/all-of.ts';
+import { wakeDependents } from './after/dependencies.ts';
+import { resultOf, type RequestDocument } from './stored/documents.ts';
+import { wakeNext } from './parking/gates.ts';
+import type { Invocation } from './process/invocation.ts';
 import { grantFreed } from './line/grant.ts';
 import { passTurn } from './line/places.ts';
-import type { RequestRecord } from './records.ts';
+import type { RequestRecord } from './stored/records.ts';
 
 /** Starts those whom a request held up: the line for these locks, and whoever names it in `waitsFor`. */
 export async function handOff(

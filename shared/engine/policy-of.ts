@@ -1,5 +1,5 @@
-import type { Rights } from '../request/rights.ts';
-import { TeamPolicy } from '../request/team-policy.ts';
+import type { Rights } from '../request/rights/index.ts';
+import { TeamPolicy } from '../request/rights/team-policy.ts';
 import type { Settings } from './settings.ts';
 
 /** `undefined` for the administrators, whom only the deployment's lists bind. */

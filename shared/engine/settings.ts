@@ -1,5 +1,5 @@
-import type { Policy } from '../request/policy.ts';
-import type { Teams } from '../request/teams.ts';
+import type { Policy } from '../request/rights/policy.ts';
+import type { Teams } from '../request/rights/teams.ts';
 
 export interface Settings {
   /** The project of short names in a request that names none. */

@@ -1,8 +1,8 @@
-import type { Invocation } from './invocation.ts';
+import type { Invocation } from './process/invocation.ts';
 import { LockReader } from './line/lock-reader.ts';
 import type { Message } from './ports/index.ts';
-import { queries } from './queries.ts';
-import type { Page } from './records.ts';
+import { queries } from './stored/queries.ts';
+import type { Page } from './stored/records.ts';
 
 const DUE_PAGE = 100;
 const LINE_PAGE = 5;

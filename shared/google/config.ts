@@ -1,7 +1,7 @@
 import { DEFAULT_LEASE_SECONDS, DEFAULT_SETTLE_SECONDS, type Settings } from '../engine/settings.ts';
 import { TEAM_NAME } from '../model/team-ids.ts';
-import { parseAllowList } from '../request/policy.ts';
-import { parseTeams, type Teams } from '../request/teams.ts';
+import { parseAllowList } from '../request/rights/policy.ts';
+import { parseTeams, type Teams } from '../request/rights/teams.ts';
 import { parseEmulatorHost, parseEndpoint } from './endpoint.ts';
 
 /** The functions do not start without these. The command needs none of them. */

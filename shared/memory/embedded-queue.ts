@@ -1,7 +1,7 @@
 import { Engine } from '../engine/engine.ts';
 import type { Compute } from '../engine/ports/compute.ts';
 import type { Clock, LogEntry, Random } from '../engine/ports/index.ts';
-import { queries } from '../engine/queries.ts';
+import { queries } from '../engine/stored/queries.ts';
 import { DEFAULT_LEASE_SECONDS, DEFAULT_SETTLE_SECONDS, type Settings } from '../engine/settings.ts';
 import { systemClock, systemRandom } from '../system.ts';
 import { MemoryBus } from './bus.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { dump } from 'js-yaml';
 import { lookUp } from '../../cli/lookup/answer.ts';
 import { parseManifest } from '../../shared/request/manifest/index.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
 import { createWorld, peer, route } from '../engine/world.ts';
 import { planOf, vpcqOn } from './support/planning.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { globSync, readFileSync } from 'node:fs';
 import { normalize } from 'node:path';
-import { queries } from '../../shared/engine/queries.ts';
+import { queries } from '../../shared/engine/stored/queries.ts';
 import { parse } from 'yaml';
 import { locals, resource, resources } from './support/terraform.ts';
 
@@ -57,6 +57,6 @@ describe("Firestore's indexes", () => {
     const describers = globSync('{shared,functions,cli}/**/*.ts', { exclude: TRANSLATORS }).filter((path) =>
       /\borderBy[:(]|\.where\(/.test(readFileSync(path, 'utf8')),
     );
-    assert.deepEqual(describers, [normalize('shared/engine/queries.ts')]);
+    assert.deepEqual(describers, [normalize('shared/engine/stored/queries.ts')]);
   });
 });

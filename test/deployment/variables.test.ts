@@ -8,7 +8,7 @@ import {
   REQUIRED_VARIABLES,
   VARIABLES,
 } from '../../shared/google/config.ts';
-import { parseAllowList } from '../../shared/request/policy.ts';
+import { parseAllowList } from '../../shared/request/rights/policy.ts';
 import { plannedEnvironment } from './support/environment.ts';
 import { locals, variables } from './support/terraform.ts';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { queries } from '../../shared/engine/queries.ts';
+import { queries } from '../../shared/engine/stored/queries.ts';
 import { createClinic, hangs, messageOf, named, ok, refused, throws, TIMEOUT_MS } from './clinic.ts';
 
 const INDEXES = Object.keys(queries).map((name) => `index ${name}`);

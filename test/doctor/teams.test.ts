@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { checkupMessage } from '../../shared/engine/checkup/message.ts';
-import { parseTeams } from '../../shared/request/teams.ts';
+import { parseTeams } from '../../shared/request/rights/teams.ts';
 import { createClinic, messageOf, named, refused, throws } from './clinic.ts';
 
 const teams = parseTeams(

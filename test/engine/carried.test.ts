@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { versionOf } from '../../shared/engine/documents.ts';
+import { versionOf } from '../../shared/engine/stored/documents.ts';
 import { footprint } from '../../shared/model/footprint.ts';
 import { asLive, differences } from '../../shared/model/route/content.ts';
 import { isSameRequest } from '../../shared/model/same-request.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
-import { deleteIfSame } from '../../shared/request/read-route.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
+import { deleteIfSame } from '../../shared/request/parse/read-route.ts';
 import { CONSENSUS } from '../cli/support/planning.ts';
 import { assertFailed, assertSucceeded, createWorld, peer, route } from './world.ts';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { errorOf, failureOf, meaningOf } from '../../shared/engine/compute-errors.ts';
+import { errorOf, failureOf, meaningOf } from '../../shared/engine/compute/errors.ts';
 
 const NETWORK = "'projects/p/global/networks/n'";
 const busy = (kind) =>

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { deadlineOf, losingTime, notLosingTime } from '../../shared/engine/timeout.ts';
+import { deadlineOf, losingTime, notLosingTime } from '../../shared/engine/state/timeout.ts';
 import { put } from '../simulation/stage.ts';
 import { hubOf, numbered, took } from './hubs.ts';
 import { assertSucceeded, createWorld, peer, route } from './world.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Client } from '../../shared/client/client.ts';
-import { parseTeams } from '../../shared/request/teams.ts';
+import { parseTeams } from '../../shared/request/rights/teams.ts';
 import { assertFailed, assertSucceeded, createWorld, peer, route } from './world.ts';
 
 const [HUB, SHOP, BLOG] = ['acme/core', 'acme-shop/web', 'acme-blog/web'];

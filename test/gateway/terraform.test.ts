@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { parseTeams } from '../../shared/request/teams.ts';
+import { parseTeams } from '../../shared/request/rights/teams.ts';
 import { closeAll, GLOBAL, net, route, startWorld, until } from './support.ts';
 
 /** The calls that Terraform's Google provider makes, as its source shows them. The provider itself is not run. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import gax from 'google-gax';
 import sinon from 'sinon';
 import ts from 'typescript';
-import { meaningOf } from '../../shared/engine/compute-errors.ts';
+import { meaningOf } from '../../shared/engine/compute/errors.ts';
 import { googleCompute } from '../../shared/google/compute.ts';
 import { grpcOptions } from '../../shared/google/grpc.ts';
 import { restAccess } from '../../shared/google/rest.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
-import { parseMessage, parseRequest } from '../../shared/request/parse.ts';
+import { parseMessage, parseRequest } from '../../shared/request/parse/index.ts';
 import { ACME, ROUTE, assertProblems, utf16le } from './support.ts';
 
 const REQUEST = { id: 'a-1', ...ROUTE, labels: { team: 'Zürich 🙂' } };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { parseRequest } from '../../shared/request/parse.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
 import {
   ACME,
   COMMON,

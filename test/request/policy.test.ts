@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { checkPolicy, parseAllowList } from '../../shared/request/policy.ts';
-import { projectNumbers, withProjectIds } from '../../shared/request/project-numbers.ts';
+import { checkPolicy, parseAllowList } from '../../shared/request/rights/policy.ts';
+import { projectNumbers, withProjectIds } from '../../shared/request/parse/project-numbers.ts';
 import { HOPLESS, PEERING, ROUTE, accepted, assertProblems, net } from './support.ts';
 
 const POLICY = { allowedProjects: ['acme', 'team-*', 'example.com:net'], allowedPeerProjects: ['vendor'] };

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { ACTIONS } from '../../shared/model/actions.ts';
 import { footprint, rivalKeys } from '../../shared/model/footprint.ts';
-import { FIELDS } from '../../shared/request/fields.ts';
+import { FIELDS } from '../../shared/request/parse/fields.ts';
 import { destroyEntries } from '../../shared/request/manifest/index.ts';
-import { parseMessage, parseRequest } from '../../shared/request/parse.ts';
-import { checkPolicy } from '../../shared/request/policy.ts';
-import { withProjectIds } from '../../shared/request/project-numbers.ts';
+import { parseMessage, parseRequest } from '../../shared/request/parse/index.ts';
+import { checkPolicy } from '../../shared/request/rights/policy.ts';
+import { withProjectIds } from '../../shared/request/parse/project-numbers.ts';
 import { accepted, ACME, entriesOf, manifest, net, PEERING, ROUTE } from './support.ts';
 
 /** `PROPERTY_RUNS=100000 PROPERTY_SEED=7` searches further. */

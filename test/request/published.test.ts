@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { load } from 'js-yaml';
-import { FIELDS } from '../../shared/request/fields.ts';
-import { schemaFiles } from '../../shared/request/json-schemas.ts';
-import { parseMessage } from '../../shared/request/parse.ts';
+import { FIELDS } from '../../shared/request/parse/fields.ts';
+import { schemaFiles } from '../../shared/request/schemas/index.ts';
+import { parseMessage } from '../../shared/request/parse/index.ts';
 import { ERROR_CODES } from '../../shared/model/result.ts';
 import { HOPLESS, PEERING, ROUTE, accepted, entriesOf, manifest } from './support.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parseManifest } from '../../shared/request/manifest/index.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
 
 const parse = (request) => parseRequest(request, { project: 'acme-vpcq' });
 const byRange = { action: 'route.delete', network: 'acme/core', destRange: '0.0.0.0/0' };

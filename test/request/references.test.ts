@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { canonicalAddress, canonicalRange } from '../../shared/model/addresses.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
-import { parseNetwork } from '../../shared/request/references.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
+import { parseNetwork } from '../../shared/request/parse/references.ts';
 import { HOPLESS, PEERING, ROUTE, accepted, assertProblems, assertRefused, net } from './support.ts';
 
 const API = 'https://www.googleapis.com/compute/v1';

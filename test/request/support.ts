@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parseManifest } from '../../shared/request/manifest/index.ts';
-import { parseRequest } from '../../shared/request/parse.ts';
+import { parseRequest } from '../../shared/request/parse/index.ts';
 
 export const ACME = { project: 'acme' };
 export const COMMON = { after: [], timeout: 1200, labels: {} };

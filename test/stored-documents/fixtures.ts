@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { parseTeams } from '../../shared/request/teams.ts';
+import { parseTeams } from '../../shared/request/rights/teams.ts';
 import { createWorld } from '../engine/world.ts';
 import { put } from '../simulation/stage.ts';
 

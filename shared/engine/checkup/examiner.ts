@@ -1,7 +1,7 @@
 import { errorText } from '../../error-text.ts';
 import { projectOf } from '../../model/paths.ts';
-import { isListed } from '../../request/policy.ts';
-import { teamNamed, type Teams } from '../../request/teams.ts';
+import { isListed } from '../../request/rights/policy.ts';
+import { teamNamed, type Teams } from '../../request/rights/teams.ts';
 import type { Ports } from '../ports/index.ts';
 import type { Settings } from '../settings.ts';
 import {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isNudge, NUDGE_ATTRIBUTES } from '../nudges.ts';
+import { isNudge, NUDGE_ATTRIBUTES } from '../process/nudges.ts';
 import type { Message } from '../ports/index.ts';
 
 const CHECKUP = z.object({

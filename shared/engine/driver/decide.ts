@@ -7,7 +7,7 @@ import { isPastReturn, isReplacement, undoStep } from '../../model/route/swap.ts
 import type { Step } from '../../model/step.ts';
 import { timesMade, writeKey } from '../../model/write-keys.ts';
 import { describeWrite, type Write } from '../../model/write.ts';
-import type { Ending, RequestDocument } from '../documents.ts';
+import type { Ending, RequestDocument } from '../stored/documents.ts';
 import type { ComputeError } from '../ports/compute.ts';
 
 /** How often to make one write, when someone keeps undoing it. */

@@ -1,5 +1,5 @@
-import type { Invocation, Wake } from '../invocation.ts';
-import type { RequestRecord } from '../records.ts';
+import type { Invocation, Wake } from '../process/invocation.ts';
+import type { RequestRecord } from '../stored/records.ts';
 import { resend } from './send.ts';
 import { takeStep } from './take-step.ts';
 import { Driver } from './driver.ts';

@@ -1,17 +1,17 @@
 import { isChange } from '../../model/actions.ts';
 import type { Change } from '../../model/requests.ts';
-import type { Ending, HistoryEntry, LockNotes, RequestDocument } from '../documents.ts';
+import type { Ending, HistoryEntry, LockNotes, RequestDocument } from '../stored/documents.ts';
 import { followUp, handOff } from '../follow-up.ts';
-import { Invocation } from '../invocation.ts';
+import { Invocation } from '../process/invocation.ts';
 import { releases, renewals } from '../line/holders.ts';
 import { hasUrgentPlace } from '../line/places.ts';
-import { hasTakenSpare } from '../marks.ts';
+import { hasTakenSpare } from '../stored/marks.ts';
 import type { CallOptions } from '../ports/compute.ts';
 import type { StoreWrite } from '../ports/store.ts';
-import type { RequestRecord } from '../records.ts';
+import type { RequestRecord } from '../stored/records.ts';
 import { policyOf } from '../policy-of.ts';
-import { losingTime, notLosingTime } from '../timeout.ts';
-import { ended, noted, rejoined } from '../transitions.ts';
+import { losingTime, notLosingTime } from '../state/timeout.ts';
+import { ended, noted, rejoined } from '../state/transitions.ts';
 import { mayHaveTemporaryRoute, type RefusedWrite } from './decide.ts';
 
 /**

@@ -1,7 +1,7 @@
-import { allOf } from '../all-of.ts';
-import { modeOf } from '../documents.ts';
-import { marks, marksOf, projectsOf } from '../marks.ts';
-import { isOverdue, losingTime } from '../timeout.ts';
+import { allOf } from '../process/all-of.ts';
+import { modeOf } from '../stored/documents.ts';
+import { marks, marksOf, projectsOf } from '../stored/marks.ts';
+import { isOverdue, losingTime } from '../state/timeout.ts';
 import type { Driver } from './driver.ts';
 import { isOwn } from './outsiders.ts';
 

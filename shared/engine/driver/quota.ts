@@ -5,13 +5,13 @@ import type { NetworkPath } from '../../model/requests.ts';
 import { isReplacement } from '../../model/route/swap.ts';
 import { timesMade } from '../../model/write-keys.ts';
 import type { Write } from '../../model/write.ts';
-import type { RequestDocument } from '../documents.ts';
-import { gateOf } from '../gates.ts';
-import { hasTakenSpare, marks } from '../marks.ts';
+import type { RequestDocument } from '../stored/documents.ts';
+import { gateOf } from '../parking/gates.ts';
+import { hasTakenSpare, marks } from '../stored/marks.ts';
 import type { ComputeError } from '../ports/compute.ts';
-import { deadlineOf } from '../timeout.ts';
+import { deadlineOf } from '../state/timeout.ts';
 import type { Driver } from './driver.ts';
-import { park } from './park.ts';
+import { park } from '../parking/park.ts';
 import { backOff } from './retry.ts';
 
 // Each swap uses a spare route of the network's quota while it runs. A route that is refused for the quota

@@ -1,12 +1,12 @@
-import { failureOf, isSetback, meaningOf, type Setback } from '../compute-errors.ts';
-import { delayMs } from '../delays.ts';
-import type { Gate, Waiting } from '../documents.ts';
+import { failureOf, isSetback, meaningOf, type Setback } from '../compute/errors.ts';
+import { delayMs } from '../process/delays.ts';
+import type { Gate, Waiting } from '../stored/documents.ts';
 import type { ComputeError } from '../ports/compute.ts';
-import { isOverdue, nextTryAt } from '../timeout.ts';
+import { isOverdue, nextTryAt } from '../state/timeout.ts';
 import { namingTemporaryRoute } from './decide.ts';
 import type { Driver } from './driver.ts';
 import { isOwnLoad, RATE_LIMIT_MS } from './own-load.ts';
-import { leaveUntil, park } from './park.ts';
+import { leaveUntil, park } from '../parking/park.ts';
 
 /** After these a request gives up its turn between tries, so that one stuck spoke does not stall its hub. */
 const TRIES_PER_TURN = 3;

@@ -1,17 +1,17 @@
 import { projectOf } from '../../model/paths.ts';
 import { plainId } from '../../model/team-ids.ts';
 import { describeWrite, type Write } from '../../model/write.ts';
-import { isSetback, meaningOf } from '../compute-errors.ts';
-import type { OpenWrite } from '../documents.ts';
-import { OutOfTime } from '../invocation.ts';
-import { sendPoll } from '../nudges.ts';
+import { isSetback, meaningOf } from '../compute/errors.ts';
+import type { OpenWrite } from '../stored/documents.ts';
+import { OutOfTime } from '../process/invocation.ts';
+import { sendPoll } from '../process/nudges.ts';
 import type { ComputeError, Operation } from '../ports/compute.ts';
 import { CALL_LIMIT_MS, LAG_MS } from '../ports/index.ts';
-import { deadlineOf } from '../timeout.ts';
+import { deadlineOf } from '../state/timeout.ts';
 import type { Driver } from './driver.ts';
 import { afterOperation, afterWriteNotMade, noteUnconfirmed } from './outcome.ts';
 import { newRequestId } from './outsiders.ts';
-import { enterGate } from './park.ts';
+import { enterGate } from '../parking/park.ts';
 import { backOff, retryOrEnd } from './retry.ts';
 
 /** An invocation that began to send less than this long ago is most likely still at it. */

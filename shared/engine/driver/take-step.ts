@@ -3,18 +3,18 @@ import { keysOfTargets, overruledBy } from '../../model/overrule.ts';
 import { shows } from '../../model/shows.ts';
 import type { Step, Target } from '../../model/step.ts';
 import { describeWrite, isRouteWrite } from '../../model/write.ts';
-import { checkRights } from '../../request/rights.ts';
-import { queries } from '../queries.ts';
-import { readLive } from '../read-live.ts';
-import type { Page } from '../records.ts';
+import { checkRights } from '../../request/rights/index.ts';
+import { queries } from '../stored/queries.ts';
+import { readLive } from '../compute/read-live.ts';
+import type { Page } from '../stored/records.ts';
 import { policyOf, rightsOf } from '../policy-of.ts';
-import { networksOf, withWarnings } from '../transitions.ts';
+import { networksOf, withWarnings } from '../state/transitions.ts';
 import { decide, namingTemporaryRoute } from './decide.ts';
 import type { Driver } from './driver.ts';
 import { afterWriteNotMade, noteMade } from './outcome.ts';
 import { guardSlot } from './quota.ts';
 import { backOff, pause, retryOrEnd } from './retry.ts';
-import { sendRoute } from './scout.ts';
+import { sendRoute } from '../parking/scout.ts';
 import { send } from './send.ts';
 
 /** Takes the next step from live state and stored progress alone, so that any driver can resume after a crash. */

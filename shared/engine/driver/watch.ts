@@ -1,9 +1,9 @@
 import { projectOf } from '../../model/paths.ts';
 import { describeWrite } from '../../model/write.ts';
-import { isSetback, meaningOf } from '../compute-errors.ts';
-import type { OpenWrite } from '../documents.ts';
-import type { Wake } from '../invocation.ts';
-import { sendPoll } from '../nudges.ts';
+import { isSetback, meaningOf } from '../compute/errors.ts';
+import type { OpenWrite } from '../stored/documents.ts';
+import type { Wake } from '../process/invocation.ts';
+import { sendPoll } from '../process/nudges.ts';
 import type { Answer, ComputeError, Operation } from '../ports/compute.ts';
 import type { Driver } from './driver.ts';
 import { afterOperation, noteUnconfirmed } from './outcome.ts';

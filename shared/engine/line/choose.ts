@@ -1,7 +1,7 @@
 import { isHold } from '../../model/actions.ts';
 import { teamOfId } from '../../model/team-ids.ts';
-import { modeOf, type LockDocument, type Mode, type RequestDocument } from '../documents.ts';
-import { placeOf } from '../marks.ts';
+import { modeOf, type LockDocument, type Mode, type RequestDocument } from '../stored/documents.ts';
+import { placeOf } from '../stored/marks.ts';
 
 export const MAX_ROUTES_AT_ONCE = 100;
 /** A waiter is starving once a request published this much later holds one of its networks. */

@@ -6,7 +6,7 @@ import {
   type LockDocument,
   type LockNotes,
   type RequestDocument,
-} from '../documents.ts';
+} from '../stored/documents.ts';
 import type { StoreWrite } from '../ports/store.ts';
 
 export function holderOf(document: RequestDocument): Holder {

@@ -1,11 +1,11 @@
 import { networkOfLock, shortName } from '../../model/paths.ts';
 import { plainId } from '../../model/team-ids.ts';
-import type { RequestDocument } from '../documents.ts';
+import type { RequestDocument } from '../stored/documents.ts';
 import { mayHaveTemporaryRoute } from '../driver/decide.ts';
-import type { Invocation } from '../invocation.ts';
-import { rankOf } from '../queries.ts';
-import type { RequestRecord } from '../records.ts';
-import { ended } from '../transitions.ts';
+import type { Invocation } from '../process/invocation.ts';
+import { rankOf } from '../stored/queries.ts';
+import type { RequestRecord } from '../stored/records.ts';
+import { ended } from '../state/transitions.ts';
 import { LockReader } from './lock-reader.ts';
 
 /** Fails a request that was sent from inside a hold and needs one of its networks: each would wait for the other. */

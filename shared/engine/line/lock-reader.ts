@@ -1,6 +1,6 @@
-import { UnreadableDocument } from '../decode.ts';
-import type { LockDocument } from '../documents.ts';
-import type { Invocation } from '../invocation.ts';
+import { UnreadableDocument } from '../stored/decode.ts';
+import type { LockDocument } from '../stored/documents.ts';
+import type { Invocation } from '../process/invocation.ts';
 import type { Revision } from '../ports/store.ts';
 
 /** The locks that one decision rests on, each read once. */

@@ -1,8 +1,8 @@
-import { allOf } from '../all-of.ts';
-import type { Invocation } from '../invocation.ts';
+import { allOf } from '../process/all-of.ts';
+import type { Invocation } from '../process/invocation.ts';
 import { policyOf } from '../policy-of.ts';
-import { queries } from '../queries.ts';
-import type { RequestRecord } from '../records.ts';
+import { queries } from '../stored/queries.ts';
+import type { RequestRecord } from '../stored/records.ts';
 import { choose, type Waiter } from './choose.ts';
 import type { LockReader } from './lock-reader.ts';
 

@@ -11,9 +11,9 @@ import type {
 } from '../../model/requests.ts';
 import { asLive } from '../../model/route/content.ts';
 import { standingOf } from '../../model/route/select.ts';
-import { withoutUndefined } from '../draft.ts';
+import { withoutUndefined } from '../parse/draft.ts';
 import { MAX_AFTER } from '../limits.ts';
-import { deleteIfSame } from '../read-route.ts';
+import { deleteIfSame } from '../parse/read-route.ts';
 import { append, chainsOf, waitingFor } from './chains.ts';
 import type { ManifestEntry } from './entry.ts';
 import { idMaker } from './ids.ts';

@@ -1,7 +1,7 @@
-import { readAction } from '../actions.ts';
-import { FIELDS } from '../fields.ts';
+import { readAction } from '../parse/actions.ts';
+import { FIELDS } from '../parse/fields.ts';
 import { listed, quote } from '../../quote.ts';
-import { folded, hint, isRecord, nearest, respeller } from '../spellings.ts';
+import { folded, hint, isRecord, nearest, respeller } from '../parse/spellings.ts';
 import type { Action } from '../../model/requests.ts';
 import { readHub, readMesh } from './groups.ts';
 import { isListedRoute, isManaged } from './listed-routes.ts';

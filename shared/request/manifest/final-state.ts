@@ -13,8 +13,8 @@ import type {
 } from '../../model/requests.ts';
 import { asLive, differences, routeContent } from '../../model/route/content.ts';
 import { wouldDelete } from '../../model/route/delete.ts';
-import { withoutUndefined } from '../draft.ts';
-import { DEFAULT_TIMEOUT_SECONDS } from '../fields.ts';
+import { withoutUndefined } from '../parse/draft.ts';
+import { DEFAULT_TIMEOUT_SECONDS } from '../parse/fields.ts';
 import { MAX_MESSAGE_BYTES, MAX_UNLESS } from '../limits.ts';
 import { append } from './chains.ts';
 import type { ManifestEntry } from './entry.ts';

@@ -1,8 +1,8 @@
 /** Other tools' files. Each answer is the rest of a sentence that starts "The manifest". */
 import { quote } from '../../quote.ts';
-import { isRecord } from '../spellings.ts';
-import type { LineProblem } from '../text.ts';
-import type { Tree } from '../tree.ts';
+import { isRecord } from '../parse/spellings.ts';
+import type { LineProblem } from '../parse/text.ts';
+import type { Tree } from '../parse/tree.ts';
 
 const EXPORT = 'To get a manifest of what exists, run vpcq export.';
 const EXEC = 'To send its changes through the queue, run vpcq exec -- terraform apply.';

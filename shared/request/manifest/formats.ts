@@ -1,7 +1,7 @@
-import { NotJson, readJson } from '../json.ts';
+import { NotJson, readJson } from '../parse/json.ts';
 import { MAX_DEPTH } from '../limits.ts';
-import { lineCounter } from '../text.ts';
-import { Tree } from '../tree.ts';
+import { lineCounter } from '../parse/text.ts';
+import { Tree } from '../parse/tree.ts';
 import type { Report } from './entry.ts';
 import { MAX_VALUES } from './limits.ts';
 import { NotYaml } from './yaml-events.ts';

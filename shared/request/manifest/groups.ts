@@ -2,10 +2,10 @@
 import { projectOf, shortName } from '../../model/paths.ts';
 import { mirrored, OPTION_ROWS, PEERING_OPTIONS } from '../../model/peering/options.ts';
 import type { NetworkPath, PeeringCreate } from '../../model/requests.ts';
-import { FIELDS } from '../fields.ts';
+import { FIELDS } from '../parse/fields.ts';
 import { quote } from '../../quote.ts';
-import { parseNetwork } from '../references.ts';
-import { folded, respeller } from '../spellings.ts';
+import { parseNetwork } from '../parse/references.ts';
+import { folded, respeller } from '../parse/spellings.ts';
 import type { Written } from './entry.ts';
 import { keyOf, valueOf, type Item, type Reading } from './reading.ts';
 import { tournamentPairs } from './tournament.ts';

@@ -1,7 +1,7 @@
 import { MAX_AFTER } from '../limits.ts';
 import { nameOf } from '../../model/paths.ts';
 import { quote } from '../../quote.ts';
-import { hint, nearest } from '../spellings.ts';
+import { hint, nearest } from '../parse/spellings.ts';
 import type { Request } from '../../model/requests.ts';
 import type { GivenId, ManifestEntry, Report, Written } from './entry.ts';
 import { MAX_LOCAL_ID_LENGTH } from './limits.ts';

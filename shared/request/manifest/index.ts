@@ -1,7 +1,7 @@
-import { withoutUndefined, type Defaults } from '../draft.ts';
+import { withoutUndefined, type Defaults } from '../parse/draft.ts';
 import { MAX_MESSAGE_BYTES } from '../limits.ts';
-import { decodeText, type LineProblem } from '../text.ts';
-import { Unreadable } from '../tree.ts';
+import { decodeText, type LineProblem } from '../parse/text.ts';
+import { Unreadable } from '../parse/tree.ts';
 import { readDocuments } from './documents.ts';
 import type { ManifestEntry, Report } from './entry.ts';
 import { sparingFinalState } from './final-state.ts';

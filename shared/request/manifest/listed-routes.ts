@@ -1,5 +1,5 @@
 /** Routes as Compute lists them, and so as `gcloud compute routes list` prints them in JSON or YAML. */
-import { SYSTEM_HOPS } from '../keys.ts';
+import { SYSTEM_HOPS } from '../parse/keys.ts';
 import { valueOf, type Item } from './reading.ts';
 
 type Fields = Pick<Item, 'fields'>;

@@ -3,7 +3,7 @@ import { isPeeringRequest } from '../../model/actions.ts';
 import { shortName } from '../../model/paths.ts';
 import { mirrored, PEERING_OPTIONS } from '../../model/peering/options.ts';
 import type { NetworkPath, PeeringCreate } from '../../model/requests.ts';
-import { withoutUndefined } from '../draft.ts';
+import { withoutUndefined } from '../parse/draft.ts';
 import { MAX_LABELS } from '../limits.ts';
 import { quote } from '../../quote.ts';
 import type { Report, Written } from './entry.ts';

@@ -1,9 +1,9 @@
 import { isCreation } from '../../model/actions.ts';
 import type { Request } from '../../model/requests.ts';
-import type { KeyProblem } from '../keys.ts';
-import { parseRequest, type Defaults } from '../parse.ts';
-import { folded, isAbsent } from '../spellings.ts';
-import { Unreadable, type Tree } from '../tree.ts';
+import type { KeyProblem } from '../parse/keys.ts';
+import { parseRequest, type Defaults } from '../parse/index.ts';
+import { folded, isAbsent } from '../parse/spellings.ts';
+import { Unreadable, type Tree } from '../parse/tree.ts';
 import type { GivenId, Report, Written } from './entry.ts';
 import { MAX_REQUESTS } from './limits.ts';
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { FIELDS } from '../fields.ts';
+import { FIELDS } from '../parse/fields.ts';
 import { MAX_ID_LENGTH, MAX_MESSAGE_BYTES } from '../limits.ts';
 import { quote } from '../../quote.ts';
 import type { ManifestEntry } from './entry.ts';

@@ -1,7 +1,7 @@
 import { EVENT_ID, SCALAR_STYLE, YAMLException, parseEvents, type Event } from 'js-yaml';
 import { printable } from '../../quote.ts';
-import { lineCounter } from '../text.ts';
-import { Unreadable, tooManyValues } from '../tree.ts';
+import { lineCounter } from '../parse/text.ts';
+import { Unreadable, tooManyValues } from '../parse/tree.ts';
 import { MAX_VALUES } from './limits.ts';
 
 export class NotYaml extends Unreadable {}

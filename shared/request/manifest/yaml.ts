@@ -8,9 +8,9 @@ import {
   type SequenceEvent,
 } from 'js-yaml';
 import { quote } from '../../quote.ts';
-import { isRecord } from '../spellings.ts';
-import { lineCounter } from '../text.ts';
-import { LEFT_EMPTY, Unreadable, type Tree } from '../tree.ts';
+import { isRecord } from '../parse/spellings.ts';
+import { lineCounter } from '../parse/text.ts';
+import { LEFT_EMPTY, Unreadable, type Tree } from '../parse/tree.ts';
 import { MAX_EXPANDED_LENGTH } from './limits.ts';
 import { yamlEvents } from './yaml-events.ts';
 

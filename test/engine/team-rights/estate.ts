@@ -1,4 +1,4 @@
-import { parseTeams } from '../../../shared/request/teams.ts';
+import { parseTeams } from '../../../shared/request/rights/teams.ts';
 import { createWorld } from '../world.ts';
 
 export const [HUB, EDGE] = ['acme-net/core', 'acme-net/edge'];

@@ -1,0 +1,132 @@
+import { isHold } from '../../model/actions.ts';
+import type { Cancel } from '../../model/requests.ts';
+import { isRun } from '../../model/runs.ts';
+import { fullId } from '../../model/team-ids.ts';
+import { allOf } from '../process/all-of.ts';
+import { hasEnded, type Ending, type RequestDocument } from '../stored/documents.ts';
+import { mayHaveTemporaryRoute } from '../driver/decide.ts';
+import { Invocation } from '../process/invocation.ts';
+import { queries } from '../stored/queries.ts';
+import type { Page, RequestRecord, Update } from '../stored/records.ts';
+import { ended, noted } from '../state/transitions.ts';
+
+const RUN_PAGE = 200;
+
+// A cancel never calls Compute and never frees a lock. It only writes to its target's document:
+//
+// - A queued target has no driver and no operation, so the cancel ends it at once, unless it is a swap with
+//   a temporary route to remove.
+// - A running target may have an operation in flight, and its locks must stay held until that is over. The
+//   cancel sets `ending`, cuts short any pause, and wakes the target. A driver ends it when that is safe.
+//
+// A driver may be in the middle of a step. Both write under a precondition, so one of them is second:
+//
+// - The driver saves first. The cancel's batch fails, and the loop below reads the target again. If the
+//   driver has stored a write, that write may be sent, and the target cannot end until its outcome is known.
+// - The cancel saves first. The driver's save fails, and it reads the document again (`saveDecision`). The
+//   cancel has left `stamp` as it was, which tells the driver that it is still in charge. It takes over
+//   `ending` and calls `decide` again: the target ends without the write that it was about to send, or a
+//   swap removes its temporary route, or a swap that is too far along to undo runs to its end.
+//
+// Waking the target may give it a second driver. That is harmless: see `Driver`.
+
+/** Ends the cancel and marks its target in one batch, so that the cancel's `changed` is always true to fact. */
+export async function cancel(invocation: Invocation, record: RequestRecord, request: Cancel): Promise<void> {
+  const { records } = invocation;
+  const id = fullId(record.data.team, request.request);
+  for (let current: RequestRecord | undefined = record; current; current = await records.get(record.id)) {
+    if (hasEnded(current.data)) return invocation.spawn(current);
+    const now = invocation.now();
+    const target = id === record.id ? undefined : await records.get(id);
+    const run = !target && isRun(id) ? await cancelRun(invocation, id, record.id) : undefined;
+    const isOpen = target !== undefined && !hasEnded(target.data);
+
+    const ending: Ending = target || run?.exists ? { state: 'succeeded' } : unknownTarget(request);
+    const outcome = { changed: isOpen || run?.changed === true, keys: run ? current.data.keys : [] };
+    const done = ended({ ...current.data, ...outcome, startedAt: new Date(now) }, ending, invocation.now());
+    const updates: Update[] = [{ from: current, to: records.stamped(done) }];
+    if (isOpen) {
+      const to = isReleased(target.data, request)
+        ? released(target.data, now)
+        : cancelled(target.data, record.id, now);
+      updates.push({ from: target, to });
+    }
+
+    const saved = await records.commit(updates);
+    if (saved) return saved.forEach((each) => invocation.spawn(each));
+  }
+}
+
+/**
+ * Cancels every request of a run that has arrived. None can start meanwhile, nor any that arrives later: the
+ * cancel's own document has stood in their way since it was stored (see `stopsRun`).
+ */
+async function cancelRun(
+  invocation: Invocation,
+  run: string,
+  by: string,
+): Promise<{ exists: boolean; changed: boolean }> {
+  const found: RequestRecord[] = [];
+  let above: string | undefined = `${run}.`;
+  while (above !== undefined) {
+    // A slash is the character after the dot.
+    const page: Page<string> = await invocation.records.page(
+      queries.byId({ above, below: `${run}/`, limit: RUN_PAGE }),
+    );
+    found.push(...(await allOf(page.records.map((each) => stop(invocation, each, by)))));
+    above = page.next;
+  }
+  const stopped = found.filter(({ data }) => (data.stoppedBy ?? data.ending?.stoppedBy) === by);
+  for (const each of stopped) invocation.spawn(each);
+  return { exists: found.length > 0, changed: stopped.length > 0 };
+}
+
+async function stop(invocation: Invocation, record: RequestRecord, by: string): Promise<RequestRecord> {
+  const { records } = invocation;
+  for (let current: RequestRecord | undefined = record; current; current = await records.get(record.id)) {
+    if (hasEnded(current.data) || current.data.ending || current.id === by) return current;
+    const [saved] =
+      (await records.commit([{ from: current, to: cancelled(current.data, by, invocation.now(), true) }])) ??
+      [];
+    if (saved) return saved;
+  }
+  return record;
+}
+
+/** A release of anything but a running hold is a plain cancel. */
+function isReleased({ action, state }: RequestDocument, { release }: Cancel): boolean {
+  return release === true && isHold(action) && state === 'running';
+}
+
+function released(hold: RequestDocument, now: number): RequestDocument {
+  return {
+    ...hold,
+    ending: hold.ending ?? { state: 'succeeded' },
+    retryAt: new Date(now),
+    dueAt: new Date(now),
+  };
+}
+
+function unknownTarget({ request }: Cancel): Ending {
+  const message = `There is no request ${request}. Check the id; it may not have arrived yet.`;
+  return { state: 'failed', error: { code: 'not_found', message } };
+}
+
+/**
+ * The target's next document, with its old stamp. Under a new stamp, a driver that has just started an
+ * operation would think itself replaced, and stop without storing that operation's name.
+ */
+export function cancelled(
+  target: RequestDocument,
+  by: string,
+  now: number,
+  withRun = false,
+): RequestDocument {
+  const ending: Ending = { state: 'cancelled', ...(withRun && { stoppedBy: by }) };
+  const asked = noted(target, now, { event: 'cancel', message: `Cancelled by ${by}` });
+  // A swap that is between two turns needs one more, to remove its temporary route.
+  if (target.state === 'queued' && !mayHaveTemporaryRoute(target)) return ended(asked, ending, now);
+  // With no call open, nothing is gained by waiting out a pause.
+  const stopsWaiting = target.retryAt && !target.call ? { retryAt: new Date(now), dueAt: new Date(now) } : {};
+  return { ...asked, ...stopsWaiting, ending: target.ending ?? ending };
+}

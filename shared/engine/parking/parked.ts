@@ -1,0 +1,110 @@
+import { delayMs, withJitter } from '../process/delays.ts';
+import type { Gate, Outsider, RequestDocument } from '../stored/documents.ts';
+import { firstAt, RULES } from './gates.ts';
+import type { Invocation, Wake } from '../process/invocation.ts';
+import { grantTo } from '../line/grant.ts';
+import { placeOf } from '../stored/marks.ts';
+import { sendPoll } from '../process/nudges.ts';
+import type { RequestRecord } from '../stored/records.ts';
+import { isOverdue, losingTime, nextTryAt, notLosingTime } from '../state/timeout.ts';
+import { rejoined } from '../state/transitions.ts';
+
+// What a request does while it is parked at a gate. Each stores a long sleep as `retryAt`, in case nobody wakes
+// it. The first at the gate also has an earlier alarm, whose stamp cuts that sleep short.
+
+const FIRST_SLEEP_MS = 30_000;
+
+function ageMs({ startedAt }: RequestDocument, now: number): number {
+  return Math.max(0, now - (startedAt?.getTime() ?? now));
+}
+
+/** The sleep doubles each time, as the request's age does. */
+export function sleepUntil(invocation: Invocation, document: RequestDocument, gate: Gate): Date {
+  const now = invocation.now();
+  const ms = Math.min(RULES[gate.kind].longestSleepMs, Math.max(FIRST_SLEEP_MS, ageMs(document, now)));
+  return nextTryAt(document, now, withJitter(ms, invocation.ports.random.fraction()));
+}
+
+/** A request that has sent nothing waits for the same reason as the first at the gate, and loses time if that does. */
+export function following(document: RequestDocument, first: RequestDocument, now: number): RequestDocument {
+  const timed = first.lost?.since ? losingTime(document, now) : notLosingTime(document, now);
+  return { ...timed, waiting: first.waiting, outsider: first.outsider };
+}
+
+/** The first at the gate, unless that is the request itself or one that comes after it. */
+export async function aheadAt(
+  invocation: Invocation,
+  document: RequestDocument,
+  gate: Gate,
+): Promise<RequestDocument | undefined> {
+  const first = await firstAt(invocation, gate);
+  return first && placeOf(first.data) < placeOf(document) ? first.data : undefined;
+}
+
+/**
+ * Call it only once the request is stored as parked. The other way round, the first could get through and
+ * wake the gate after our look and before our save, and this request would sleep on at an open gate.
+ */
+export async function setAlarm(invocation: Invocation, record: RequestRecord): Promise<void> {
+  const { gate, outsider, retryAt, stamp } = record.data;
+  const probes = gate && RULES[gate.kind].probes && !(await aheadAt(invocation, record.data, gate));
+  const alarm = { stamp, alarm: true };
+  if (probes && outsider && outsider.operation !== gate.outlasted)
+    return sendPoll(invocation.bus, { id: record.id, ...alarm });
+  const ms = probes ? probeDelayMs(invocation, record.data) : (retryAt?.getTime() ?? 0) - invocation.now();
+  await invocation.nudgeLater(record, ms, alarm);
+}
+
+function probeDelayMs(invocation: Invocation, document: RequestDocument): number {
+  const now = invocation.now();
+  // At a project's gate the first keeps changing, so the back-off goes by how long the batch has waited.
+  const tries =
+    document.gate?.kind === 'project' ? Math.log2(ageMs(document, now) / 1000) : document.tries - 1;
+  const ms = delayMs(Math.max(0, tries), invocation.ports.random.fraction());
+  return nextTryAt(document, now, ms).getTime() - now;
+}
+
+/** The time has come for a request that is out of line: it joins the line, unless another probes for it. */
+export async function resume(invocation: Invocation, record: RequestRecord, { by }: Wake): Promise<void> {
+  const { records } = invocation;
+  const { data } = record;
+  const { gate, outsider } = data;
+  if (gate && outsider && by === 'poll' && (await outlasts(invocation, data, outsider))) {
+    // It wakes the others once it has started (`enterGate`): the next outsider may have come already.
+    const next = { ...data, gate: { ...gate, outlasted: outsider.operation } };
+    const outcome = await records.save(record, rejoined(next, invocation.now()));
+    return outcome.ok ? grantTo(invocation, outcome.saved) : undefined;
+  }
+
+  const maySleepOn = gate && RULES[gate.kind].stopsAll && !isOverdue(data, invocation.now());
+  const first = maySleepOn && (await aheadAt(invocation, data, gate));
+  if (first) {
+    const next = following(data, first, invocation.now());
+    const retryAt = sleepUntil(invocation, next, gate);
+    const outcome = await records.save(record, { ...next, retryAt, dueAt: retryAt });
+    return outcome.ok ? setAlarm(invocation, outcome.saved) : undefined;
+  }
+  const outcome = await records.save(record, rejoined(data, invocation.now()));
+  if (outcome.ok) await grantTo(invocation, outcome.saved);
+}
+
+/**
+ * Spends the time until the next probe waiting on the outsider's operation, and tells whether that has ended.
+ * The probes go on meanwhile, because Compute never says which operation a refusal is about.
+ */
+async function outlasts(
+  invocation: Invocation,
+  document: RequestDocument,
+  { project, operation }: Outsider,
+): Promise<boolean> {
+  const options = { userProject: document.request?.userProject };
+  const until = invocation.now() + probeDelayMs(invocation, document);
+  for (let askedAt = invocation.now(); askedAt < until; askedAt = invocation.now()) {
+    const answer = await invocation.compute.waitOperation(project, operation, until - askedAt, options);
+    if (answer.ok ? answer.value.status === 'DONE' : answer.error.status === 404) return true;
+    // `wait` may return at once.
+    const restMs = Math.min(until, askedAt + 1000) - invocation.now();
+    if (restMs > 0) await invocation.ports.clock.sleep(restMs);
+  }
+  return false;
+}

@@ -1,0 +1,112 @@
+import { decodeLock, decodeRequest, UnreadableDocument } from './decode.ts';
+import type { LockDocument, RequestDocument } from './documents.ts';
+import { logHistory } from '../state/events.ts';
+import { marksOf } from './marks.ts';
+import type { Ports } from '../ports/index.ts';
+import type { Query, Stored, StoreWrite } from '../ports/store.ts';
+import { indexFields, queries } from './queries.ts';
+import { withStop } from './yielding.ts';
+
+const LARGEST_PAGE = 100;
+
+/** A request's document as it was read, with the revision that a write based on it has to name. */
+export type RequestRecord = Stored<RequestDocument>;
+
+export interface Page<Bound> {
+  records: RequestRecord[];
+  /** Where the next page starts, if there may be one. */
+  next?: Bound;
+}
+
+export interface Update {
+  /** What the decision was based on; `undefined` for a new request. */
+  from: RequestRecord | undefined;
+  to: RequestDocument;
+}
+
+export type Saved = { ok: true; saved: RequestRecord } | { ok: false; current: RequestRecord | undefined };
+
+/** The store in the engine's terms: checked documents, and writes that fail if their basis has changed. */
+export class Records {
+  readonly #ports: Pick<Ports, 'store' | 'random' | 'log'>;
+
+  constructor(ports: Pick<Ports, 'store' | 'random' | 'log'>) {
+    this.#ports = ports;
+  }
+
+  async get(id: string): Promise<RequestRecord | undefined> {
+    return (await this.getAll([id]))[0];
+  }
+
+  async getAll(ids: string[]): Promise<(RequestRecord | undefined)[]> {
+    const found = await this.#ports.store.get('requests', ids);
+    return found.map((stored) => stored && decodeRequest(stored));
+  }
+
+  /** Leaves out unreadable documents, so that one of them cannot stop the work on others. */
+  async page<Bound extends string | Date = string>(query: Query): Promise<Page<Bound>> {
+    const found = await this.#ports.store.query(query);
+    const records = found.flatMap((stored) => this.#readable(stored, decodeRequest) ?? []);
+    const last = found[query.limit - 1]?.data as Record<string, Bound> | undefined;
+    return { records, next: last?.[query.orderBy] };
+  }
+
+  /** The requests that have one of these marks, in order. Reads ever larger pages, for as long as it is asked. */
+  async *marked(wanted: string[], firstPage: number, above?: string): AsyncGenerator<RequestRecord> {
+    let next = above;
+    let limit = firstPage;
+    do {
+      const page: Page<string> = await this.page(queries.marked(wanted, { limit, above: next }));
+      yield* page.records.filter(({ data }) => marksOf(data).some((mark) => wanted.includes(mark)));
+      ({ next } = page);
+      limit = Math.min(limit * 2, LARGEST_PAGE);
+    } while (next !== undefined);
+  }
+
+  /** A lock with no document is free; one that is unreadable comes back `undefined`. */
+  async locks(ids: string[]): Promise<(Stored<LockDocument> | undefined)[]> {
+    const found = await this.#ports.store.get('locks', ids);
+    return ids.map((id, index) =>
+      this.#readable(found[index] ?? { id, revision: undefined, data: {} }, decodeLock),
+    );
+  }
+
+  /** Saves one request under a new stamp, with any other writes that must land with it. */
+  async save(from: RequestRecord | undefined, to: RequestDocument, also: StoreWrite[] = []): Promise<Saved> {
+    const next = this.stamped(to);
+    const [saved] = (await this.commit([{ from, to: next }], also)) ?? [];
+    if (saved) return { ok: true, saved };
+    // A failed precondition may be our own doing: the commit landed, its reply was lost, and the client sent
+    // it again. The stamp tells. Were we to stop here, nobody would act on what we had just stored.
+    const current = await this.get(to.id);
+    if (current?.data.stamp !== next.stamp) return { ok: false, current };
+    logHistory(this.#ports.log, from?.data, next);
+    return { ok: true, saved: current };
+  }
+
+  stamped(document: RequestDocument): RequestDocument {
+    return { ...document, stamp: this.#ports.random.uuid() };
+  }
+
+  /** All or nothing; `undefined` if someone else wrote first. */
+  async commit(updates: Update[], also: StoreWrite[] = []): Promise<RequestRecord[] | undefined> {
+    const puts = updates.map(({ from, to }): StoreWrite => {
+      const data = { ...withStop(to), ...indexFields(to) };
+      return { kind: 'put', collection: 'requests', id: to.id, data, revision: from?.revision };
+    });
+    const revisions = await this.#ports.store.commit([...puts, ...also]);
+    if (!revisions) return undefined;
+    for (const { from, to } of updates) logHistory(this.#ports.log, from?.data, to);
+    return updates.map(({ to }, index) => ({ id: to.id, revision: revisions[index], data: to }));
+  }
+
+  #readable<T>(stored: Stored, decode: (stored: Stored) => T): T | undefined {
+    try {
+      return decode(stored);
+    } catch (error) {
+      if (!(error instanceof UnreadableDocument)) throw error;
+      this.#ports.log({ severity: 'ERROR', event: 'unreadable', message: error.message, id: stored.id });
+      return undefined;
+    }
+  }
+}
