@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { ResourceChange } from '../cli/plan/index.ts';
+import type { ResourceChange } from '../shared/model/change.ts';
 import { errorOf } from '../shared/engine/compute/errors.ts';
 import type { Compute } from '../shared/engine/ports/compute.ts';
 import { projectOf } from '../shared/model/paths.ts';

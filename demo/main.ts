@@ -1,7 +1,7 @@
 import '../scripts/loopback.ts';
 import { readFileSync } from 'node:fs';
 import logUpdate from 'log-update';
-import { makePlan } from '../cli/plan/index.ts';
+import { makePlan } from '../shared/plan/index.ts';
 import { clipped } from '../cli/report/wording.ts';
 import { colors, screenWidth } from '../cli/terminal.ts';
 import { footprint } from '../shared/model/footprint.ts';

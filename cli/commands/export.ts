@@ -1,10 +1,10 @@
 import { parseNetwork } from '../../shared/request/parse/references.ts';
 import { withBackend } from '../backend.ts';
 import { UsageError } from '../errors.ts';
-import { exportProject } from '../export/manifest.ts';
-import { asYaml } from '../export/yaml.ts';
+import { exportProject } from '../../shared/inspect/export.ts';
+import { asYaml } from '../../shared/inspect/export-yaml.ts';
 import { defaultProject, type BackendFlags } from '../flags.ts';
-import { patientReads } from '../live-reads.ts';
+import { patientReads } from '../../shared/inspect/live-reads.ts';
 import { errorColors, print, printJson, safe, warn } from '../terminal.ts';
 
 export async function exportManifest(flags: BackendFlags & { network?: string[] }): Promise<number> {

@@ -2,10 +2,10 @@ import { configFor } from '../../shared/client/connection.ts';
 import { rightsOf } from '../../shared/engine/policy-of.ts';
 import type { Rights } from '../../shared/request/rights/index.ts';
 import type { BackendFlags } from '../flags.ts';
-import { patientReads } from '../live-reads.ts';
+import { patientReads } from '../../shared/inspect/live-reads.ts';
 import { loadManifest } from '../manifest-file.ts';
-import { makePlan } from '../plan/index.ts';
-import { renderPlan } from '../plan/render.ts';
+import { makePlan } from '../../shared/plan/index.ts';
+import { renderPlan } from './plan-screen.ts';
 import { errorColors, print, printJson, warn } from '../terminal.ts';
 
 /** The queue's own variables are not readable from here, so these are the user's copies of them. */

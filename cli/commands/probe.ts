@@ -6,7 +6,7 @@ import { withBackend, type Backend } from '../backend.ts';
 import { CommandFailure, reportError, UsageError } from '../errors.ts';
 import { defaultProject, type BackendFlags } from '../flags.ts';
 import { onInterrupt } from '../interrupts.ts';
-import { patientReads } from '../live-reads.ts';
+import { patientReads } from '../../shared/inspect/live-reads.ts';
 import { runProbe, type ProbeReport } from '../probe/index.ts';
 import { NAME_START } from '../probe/items.ts';
 import { inspect, type Stage } from '../probe/networks.ts';

@@ -5,9 +5,9 @@ import { NAME, NAME_RULE, parseNetwork } from '../../shared/request/parse/refere
 import { withBackend } from '../backend.ts';
 import { UsageError } from '../errors.ts';
 import { defaultProject, type BackendFlags } from '../flags.ts';
-import { needed, patientReads } from '../live-reads.ts';
-import { lookUp } from '../lookup/answer.ts';
-import { renderLookup } from '../lookup/render.ts';
+import { needed, patientReads } from '../../shared/inspect/live-reads.ts';
+import { lookUp } from '../../shared/inspect/lookup.ts';
+import { renderLookup } from './routes-lookup-screen.ts';
 import { errorColors, print, printJson, warn } from '../terminal.ts';
 
 function readTags(text = ''): string[] {

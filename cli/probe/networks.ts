@@ -7,7 +7,7 @@ import { DEFAULT_PRIORITY } from '../../shared/model/route/content.ts';
 import { listed } from '../../shared/quote.ts';
 import { NAME } from '../../shared/request/parse/references.ts';
 import { UsageError } from '../errors.ts';
-import { needed, type LiveReads } from '../live-reads.ts';
+import { needed, type LiveReads } from '../../shared/inspect/live-reads.ts';
 import { counted } from '../terminal.ts';
 import { NAME_START, removalCommand, type ItemId } from './items.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
-import { exportProject, manifestOf } from '../../cli/export/manifest.ts';
-import { asYaml } from '../../cli/export/yaml.ts';
+import { exportProject, manifestOf } from '../../shared/inspect/export.ts';
+import { asYaml } from '../../shared/inspect/export-yaml.ts';
 import { createWorld, peer } from '../engine/world.ts';
 import { CONSENSUS, entriesOf, planOf, readsOf } from './support/planning.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { dump } from 'js-yaml';
-import { lookUp } from '../../cli/lookup/answer.ts';
+import { lookUp } from '../../shared/inspect/lookup.ts';
 import { parseManifest } from '../../shared/request/manifest/index.ts';
 import { parseRequest } from '../../shared/request/parse/index.ts';
 import { createWorld, peer, route } from '../engine/world.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { stripVTControlCharacters } from 'node:util';
-import { renderPlan } from '../../cli/plan/render.ts';
+import { renderPlan } from '../../cli/commands/plan-screen.ts';
 import { createWorld, peer, route } from '../engine/world.ts';
 import { checkAgreement } from './support/agreement.ts';
 import { CONSENSUS, planOf } from './support/planning.ts';

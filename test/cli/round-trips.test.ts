@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { exportProject } from '../../cli/export/manifest.ts';
-import { makePlan } from '../../cli/plan/index.ts';
-import { renderPlan } from '../../cli/plan/render.ts';
+import { exportProject } from '../../shared/inspect/export.ts';
+import { makePlan } from '../../shared/plan/index.ts';
+import { renderPlan } from '../../cli/commands/plan-screen.ts';
 import { temporaryRouteName } from '../../shared/model/derived-names.ts';
 import { destroyEntries, forRun, parseManifest } from '../../shared/request/manifest/index.ts';
 import { assertFailed, assertSucceeded, createWorld, peer, route } from '../engine/world.ts';

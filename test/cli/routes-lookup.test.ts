@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { stripVTControlCharacters } from 'node:util';
-import { lookUp } from '../../cli/lookup/answer.ts';
-import { renderLookup } from '../../cli/lookup/render.ts';
+import { lookUp } from '../../shared/inspect/lookup.ts';
+import { renderLookup } from '../../cli/commands/routes-lookup-screen.ts';
 
 const CORE = 'projects/acme/global/networks/core';
 const GATEWAY = { nextHopGateway: 'projects/acme/global/gateways/default-internet-gateway' };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
-import { exportProject } from '../../cli/export/manifest.ts';
+import { exportProject } from '../../shared/inspect/export.ts';
 import { BUDGET_MS } from '../../shared/engine/ports/index.ts';
 import { temporaryRouteName } from '../../shared/model/derived-names.ts';
 import { entriesOf, planOf } from '../cli/support/planning.ts';

@@ -165,14 +165,14 @@ const REMOVALS = {
   },
   "the plan's look at dependencies that fail": {
     family: 'large',
-    file: 'cli/plan/index.ts',
+    file: 'shared/plan/index.ts',
     from: 'refusal ?? failedDependency(request, walks)',
     to: 'refusal',
     breaks: ['plan'],
   },
   'the export of a switch to CONSENSUS': {
     family: 'large',
-    file: 'cli/export/manifest.ts',
+    file: 'shared/inspect/export.ts',
     from: '...(switches && { requests: switches }),',
     to: '',
     breaks: ['round trip'],

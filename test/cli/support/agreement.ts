@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
-import { makePlan } from '../../../cli/plan/index.ts';
+import { makePlan } from '../../../shared/plan/index.ts';
 import { seededRandom } from '../../../shared/memory/seeded-random.ts';
 import { optionsOf } from '../../../shared/model/peering/options.ts';
 import { peerOf } from '../../../shared/model/peering/sides.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { patientReads } from '../../../cli/live-reads.ts';
-import { makePlan } from '../../../cli/plan/index.ts';
+import { patientReads } from '../../../shared/inspect/live-reads.ts';
+import { makePlan } from '../../../shared/plan/index.ts';
 import { parseManifest } from '../../../shared/request/manifest/index.ts';
 import { systemClock } from '../../../shared/system.ts';
 import { serveSimulator } from '../../../simulator/server.ts';

@@ -1,6 +1,6 @@
-import { exportProject } from '../../../cli/export/manifest.ts';
-import { asYaml } from '../../../cli/export/yaml.ts';
-import { makePlan } from '../../../cli/plan/index.ts';
+import { exportProject } from '../../../shared/inspect/export.ts';
+import { asYaml } from '../../../shared/inspect/export-yaml.ts';
+import { makePlan } from '../../../shared/plan/index.ts';
 import { forRun, parseManifest } from '../../../shared/request/manifest/index.ts';
 
 const LOOK_EVERY_MS = 5000;

@@ -1,12 +1,12 @@
 /** What Compute would refuse, as far as subnets and routes show it. */
-import type { CallOptions } from '../../shared/engine/ports/compute.ts';
-import { projectOf, shortName } from '../../shared/model/paths.ts';
-import type { LiveOptions } from '../../shared/model/peering/options.ts';
-import { activePeers } from '../../shared/model/peering/sides.ts';
-import { contains, isIpv6, rangeOf } from '../../shared/model/ranges.ts';
-import type { NetworkPath, RouteContent } from '../../shared/model/requests.ts';
-import { isStatic } from '../../shared/model/route/content.ts';
-import { likeness, mayNotHaveTwin } from '../../shared/model/route/temporary.ts';
+import type { CallOptions } from '../engine/ports/compute.ts';
+import { projectOf, shortName } from '../model/paths.ts';
+import type { LiveOptions } from '../model/peering/options.ts';
+import { activePeers } from '../model/peering/sides.ts';
+import { contains, isIpv6, rangeOf } from '../model/ranges.ts';
+import type { NetworkPath, RouteContent } from '../model/requests.ts';
+import { isStatic } from '../model/route/content.ts';
+import { likeness, mayNotHaveTwin } from '../model/route/temporary.ts';
 import type { Snapshot } from './snapshot.ts';
 import { shown, type Subnet, type Subnets } from './subnets.ts';
 

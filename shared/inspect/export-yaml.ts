@@ -1,5 +1,5 @@
 import { SCALAR_STYLE, dump, visit, type Document } from 'js-yaml';
-import type { ExportedManifest } from './manifest.ts';
+import type { ExportedManifest } from './export.ts';
 
 /** What a terminal would act on, or an editor hide. Only a description can hold it, in double quotes. */
 const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;

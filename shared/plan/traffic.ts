@@ -1,10 +1,11 @@
-import type { CallOptions } from '../../shared/engine/ports/compute.ts';
-import { nameOf } from '../../shared/model/paths.ts';
-import type { RouteContent } from '../../shared/model/requests.ts';
-import { asLive, nextHopOf, routeContent } from '../../shared/model/route/content.ts';
-import { displacedBy, type Displaced } from '../../shared/model/route/traffic.ts';
+import type { CallOptions } from '../engine/ports/compute.ts';
+import type { ResourceChange } from '../model/change.ts';
+import { nameOf } from '../model/paths.ts';
+import type { RouteContent } from '../model/requests.ts';
+import { asLive, nextHopOf, routeContent } from '../model/route/content.ts';
+import { displacedBy, type Displaced } from '../model/route/traffic.ts';
 import { Snapshot } from './snapshot.ts';
-import type { ResourceChange, TrafficShift } from './types.ts';
+import type { TrafficShift } from './types.ts';
 
 /** Of one request. Many routes of equal cost would otherwise each list all the others. */
 const MAX_SHIFTS = 100;

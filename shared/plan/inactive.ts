@@ -1,6 +1,6 @@
-import { shortName } from '../../shared/model/paths.ts';
-import { warningsOfInactive } from '../../shared/model/peering/inactive.ts';
-import type { Resource, Warning } from '../../shared/model/result.ts';
+import { shortName } from '../model/paths.ts';
+import { warningsOfInactive } from '../model/peering/inactive.ts';
+import type { Resource, Warning } from '../model/result.ts';
 import { peeringsOf } from './connection.ts';
 import type { Snapshot } from './snapshot.ts';
 

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Fields, ResourceChange, Value } from '../../shared/model/change.ts';
 import { shortName } from '../../shared/model/paths.ts';
 import { optionsOf } from '../../shared/model/peering/options.ts';
 import { printable } from '../../shared/quote.ts';
 import { colors, counted, safe } from '../terminal.ts';
-import type { Fields, PlannedRequest, ResourceChange, Value } from './types.ts';
+import type { PlannedRequest } from '../../shared/plan/types.ts';
 
 const EFFECTS = {
   create: { sign: '+', color: 'green', remark: '' },

@@ -1,17 +1,18 @@
-import { failureOf } from '../../shared/engine/compute/errors.ts';
-import { readLive } from '../../shared/engine/compute/read-live.ts';
-import { footprint } from '../../shared/model/footprint.ts';
-import { nextStep } from '../../shared/model/next-step.ts';
-import type { Change } from '../../shared/model/requests.ts';
-import type { Failure, Resource, Warning } from '../../shared/model/result.ts';
-import type { Progress } from '../../shared/model/step.ts';
-import { timesMade, writeKey } from '../../shared/model/write-keys.ts';
-import { describeWrite, isRouteWrite, type Write } from '../../shared/model/write.ts';
-import { checkRights, type Rights } from '../../shared/request/rights/index.ts';
+import { failureOf } from '../engine/compute/errors.ts';
+import { readLive } from '../engine/compute/read-live.ts';
+import { foldWrite, type ResourceChange } from '../model/change.ts';
+import { footprint } from '../model/footprint.ts';
+import { nextStep } from '../model/next-step.ts';
+import type { Change } from '../model/requests.ts';
+import type { Failure, Resource, Warning } from '../model/result.ts';
+import type { Progress } from '../model/step.ts';
+import { timesMade, writeKey } from '../model/write-keys.ts';
+import { describeWrite } from '../model/write.ts';
+import { checkRights, type Rights } from '../request/rights/index.ts';
 import { predict } from './predict.ts';
 import type { Surroundings } from './refusals.ts';
 import { trafficShifts } from './traffic.ts';
-import type { Fields, ResourceChange, TrafficShift } from './types.ts';
+import type { TrafficShift } from './types.ts';
 
 export interface Walk {
   changes: ResourceChange[];
@@ -73,24 +74,4 @@ export async function walk(request: Change, around: Surroundings, rights: Rights
     progress.made.push(writeKey(step.write));
     foldWrite(changes, step.write, prediction);
   }
-}
-
-/** Folds the writes to one resource into one change, from its first state to its last. */
-function foldWrite(
-  changes: Map<string, ResourceChange>,
-  write: Write,
-  states: { before?: Fields; after?: Fields },
-): void {
-  const { method, network, name } = write;
-  const key = `${network} ${name}`;
-  const { before } = changes.get(key) ?? states;
-  const { after } = states;
-  const kind = isRouteWrite(write) ? 'route' : 'peering';
-
-  let effect: ResourceChange['effect'] = kind === 'route' ? 'replace' : 'update';
-  if (!before) effect = 'create';
-  else if (!after) effect = 'delete';
-  else if (method === 'requestRemovePeering') effect = 'ask-to-delete';
-  else if (method === 'cancelRequestRemovePeering') effect = 'cancel-delete';
-  changes.set(key, { effect, kind, network, name, before, after });
 }

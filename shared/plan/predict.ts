@@ -1,29 +1,29 @@
-import type { CallOptions } from '../../shared/engine/ports/compute.ts';
-import type { LivePeering, LiveRoute } from '../../shared/model/live.ts';
-import { projectOf, routePath, shortName } from '../../shared/model/paths.ts';
-import { optionsOf } from '../../shared/model/peering/options.ts';
+import type { CallOptions } from '../engine/ports/compute.ts';
+import type { Fields } from '../model/change.ts';
+import type { LivePeering, LiveRoute } from '../model/live.ts';
+import { projectOf, routePath, shortName } from '../model/paths.ts';
+import { optionsOf } from '../model/peering/options.ts';
 import {
   addSide,
   askToRemoveSide,
   cancelRemovalOfSide,
   removeSide,
   updateSide,
-} from '../../shared/model/peering/predict.ts';
-import { peerOf } from '../../shared/model/peering/sides.ts';
-import type { NetworkPath } from '../../shared/model/requests.ts';
-import type { Failure, Warning } from '../../shared/model/result.ts';
-import { isStatic, routeContent } from '../../shared/model/route/content.ts';
+} from '../model/peering/predict.ts';
+import { peerOf } from '../model/peering/sides.ts';
+import type { NetworkPath } from '../model/requests.ts';
+import type { Failure, Warning } from '../model/result.ts';
+import { isStatic, routeContent } from '../model/route/content.ts';
 import {
   describeWrite,
   isRouteWrite,
   type PeeringWrite,
   type RouteWrite,
   type Write,
-} from '../../shared/model/write.ts';
+} from '../model/write.ts';
 import { peeringsOf, sideTowards } from './connection.ts';
 import { connectionRefusal, routeRefusal, type Refusal, type Surroundings } from './refusals.ts';
 import type { Snapshot } from './snapshot.ts';
-import type { Fields } from './types.ts';
 
 /** The resource on either side of a write, or why Compute would refuse it. */
 export type Prediction =

@@ -1,11 +1,11 @@
-import { withoutNumbers } from '../../shared/engine/intake/admit.ts';
-import { readLive } from '../../shared/engine/compute/read-live.ts';
-import { isChange, isPeeringRequest } from '../../shared/model/actions.ts';
-import type { Request } from '../../shared/model/requests.ts';
-import type { Failure } from '../../shared/model/result.ts';
-import type { ManifestEntry } from '../../shared/request/manifest/index.ts';
-import { checkRights, type Rights } from '../../shared/request/rights/index.ts';
-import type { LiveReads } from '../live-reads.ts';
+import { withoutNumbers } from '../engine/intake/admit.ts';
+import { readLive } from '../engine/compute/read-live.ts';
+import { isChange, isPeeringRequest } from '../model/actions.ts';
+import type { Request } from '../model/requests.ts';
+import type { Failure } from '../model/result.ts';
+import type { ManifestEntry } from '../request/manifest/index.ts';
+import { checkRights, type Rights } from '../request/rights/index.ts';
+import type { LiveReads } from '../inspect/live-reads.ts';
 import { inactiveWarnings } from './inactive.ts';
 import { Overlaps } from './overlaps.ts';
 import { raceWarnings } from './races.ts';
@@ -14,7 +14,7 @@ import { Subnets } from './subnets.ts';
 import type { PlannedRequest } from './types.ts';
 import { walk, type Walk } from './walk.ts';
 
-export type { PlannedRequest, ResourceChange } from './types.ts';
+export type { PlannedRequest } from './types.ts';
 
 const READS_AT_ONCE = 16;
 

@@ -1,6 +1,6 @@
-import type { LivePeering } from '../../shared/model/live.ts';
-import { peerOf } from '../../shared/model/peering/sides.ts';
-import type { NetworkPath } from '../../shared/model/requests.ts';
+import type { LivePeering } from '../model/live.ts';
+import { peerOf } from '../model/peering/sides.ts';
+import type { NetworkPath } from '../model/requests.ts';
 import type { Snapshot } from './snapshot.ts';
 
 export async function peeringsOf(

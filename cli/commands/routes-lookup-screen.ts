@@ -1,7 +1,7 @@
 import { shortName } from '../../shared/model/paths.ts';
 import { listed } from '../../shared/quote.ts';
 import { colors, indented, safe, table } from '../terminal.ts';
-import type { LookupAnswer, ShownRoute } from './answer.ts';
+import type { LookupAnswer, ShownRoute } from '../../shared/inspect/lookup.ts';
 
 function verdict({ winners }: LookupAnswer): string {
   const [winner, another] = winners;

@@ -1,10 +1,10 @@
-import type { LivePeering, LiveSubnet } from '../../shared/model/live.ts';
-import { pathOfLink, projectOf, shortName } from '../../shared/model/paths.ts';
-import { optionsOf, type LiveOptions } from '../../shared/model/peering/options.ts';
-import { peerOf } from '../../shared/model/peering/sides.ts';
-import { contains, isIpv6, rangeOf, type Range } from '../../shared/model/ranges.ts';
-import type { NetworkPath } from '../../shared/model/requests.ts';
-import { append } from '../../shared/request/manifest/chains.ts';
+import type { LivePeering, LiveSubnet } from '../model/live.ts';
+import { pathOfLink, projectOf, shortName } from '../model/paths.ts';
+import { optionsOf, type LiveOptions } from '../model/peering/options.ts';
+import { peerOf } from '../model/peering/sides.ts';
+import { contains, isIpv6, rangeOf, type Range } from '../model/ranges.ts';
+import type { NetworkPath } from '../model/requests.ts';
+import { append } from '../request/manifest/chains.ts';
 import { peeringsOf, sideTowards } from './connection.ts';
 import type { Snapshot } from './snapshot.ts';
 

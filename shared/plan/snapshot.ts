@@ -1,10 +1,10 @@
-import { mapped, type Answer, type CallOptions } from '../../shared/engine/ports/compute.ts';
-import type { LiveReader } from '../../shared/engine/compute/read-live.ts';
-import type { LiveNetwork, LiveRoute, LiveSubnet } from '../../shared/model/live.ts';
-import { nameOf, pathOfLink, projectOf } from '../../shared/model/paths.ts';
-import { contains, coveringKeys, keyOfRange, rangeOf } from '../../shared/model/ranges.ts';
-import type { NetworkPath, RoutePath } from '../../shared/model/requests.ts';
-import type { LiveReads } from '../live-reads.ts';
+import { mapped, type Answer, type CallOptions } from '../engine/ports/compute.ts';
+import type { LiveReader } from '../engine/compute/read-live.ts';
+import type { LiveNetwork, LiveRoute, LiveSubnet } from '../model/live.ts';
+import { nameOf, pathOfLink, projectOf } from '../model/paths.ts';
+import { contains, coveringKeys, keyOfRange, rangeOf } from '../model/ranges.ts';
+import type { NetworkPath, RoutePath } from '../model/requests.ts';
+import type { LiveReads } from '../inspect/live-reads.ts';
 
 type Cache<T> = Map<string, Promise<Answer<T>>>;
 

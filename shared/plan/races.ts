@@ -1,8 +1,8 @@
-import { rangeKey, rivalKeys, routeKey, sideKeys } from '../../shared/model/footprint.ts';
-import type { ManifestEntry } from '../../shared/request/manifest/index.ts';
-import { projectOf, routePath } from '../../shared/model/paths.ts';
-import type { Warning } from '../../shared/model/result.ts';
-import type { ResourceChange } from './types.ts';
+import type { ResourceChange } from '../model/change.ts';
+import { rangeKey, rivalKeys, routeKey, sideKeys } from '../model/footprint.ts';
+import type { ManifestEntry } from '../request/manifest/index.ts';
+import { projectOf, routePath } from '../model/paths.ts';
+import type { Warning } from '../model/result.ts';
 import type { Walk } from './walk.ts';
 
 /** How many of the earlier requests on one resource each request is held against. */

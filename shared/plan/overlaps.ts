@@ -1,11 +1,11 @@
-import { peerOf } from '../../shared/model/peering/sides.ts';
-import type { NetworkPath } from '../../shared/model/requests.ts';
-import type { Warning } from '../../shared/model/result.ts';
-import { contains, isIpv6, rangeOf } from '../../shared/model/ranges.ts';
+import type { ResourceChange } from '../model/change.ts';
+import { peerOf } from '../model/peering/sides.ts';
+import type { NetworkPath } from '../model/requests.ts';
+import type { Warning } from '../model/result.ts';
+import { contains, isIpv6, rangeOf } from '../model/ranges.ts';
 import { peeringsOf } from './connection.ts';
 import { describeClash, type Surroundings } from './refusals.ts';
 import { shown, type Subnet } from './subnets.ts';
-import type { ResourceChange } from './types.ts';
 
 /** The subnet ranges of a network and of its peers, and for each of those networks one that it clashes with. */
 interface Reach {

@@ -1,8 +1,10 @@
-import { isSetback, meaningOf } from '../shared/engine/compute/errors.ts';
-import type { Answer, Inventory } from '../shared/engine/ports/compute.ts';
-import type { Clock } from '../shared/engine/ports/index.ts';
-import { shortName } from '../shared/model/paths.ts';
-import { CommandFailure } from './errors.ts';
+import { isSetback, meaningOf } from '../engine/compute/errors.ts';
+import type { Answer, Inventory } from '../engine/ports/compute.ts';
+import type { Clock } from '../engine/ports/index.ts';
+import { shortName } from '../model/paths.ts';
+
+/** Compute would not show something that the work cannot do without. */
+export class ReadFailure extends Error {}
 
 /** All that the read-only commands can do to Compute. */
 export type LiveReads = Pick<
@@ -21,10 +23,10 @@ export function patientReads(compute: LiveReads, clock: Clock): LiveReads {
     for (let tries = 0; ; tries++) {
       const answer = await ask();
       if (answer.ok) return answer;
-      if (answer.error.status === 401) throw new CommandFailure(answer.error.message);
+      if (answer.error.status === 401) throw new ReadFailure(answer.error.message);
       if (!isSetback(meaningOf(answer.error))) return answer;
       const delayMs = RETRY_DELAYS_MS[tries];
-      if (delayMs === undefined) throw new CommandFailure(`Could not ${attempt}: ${answer.error.message}`);
+      if (delayMs === undefined) throw new ReadFailure(`Could not ${attempt}: ${answer.error.message}`);
       await clock.sleep(delayMs);
     }
   }
@@ -44,5 +46,5 @@ export function patientReads(compute: LiveReads, clock: Clock): LiveReads {
 /** The value of a read that the command cannot do without. */
 export function needed<T>(attempt: string, answer: Answer<T>): T {
   if (answer.ok) return answer.value;
-  throw new CommandFailure(`Could not ${attempt}: ${answer.error.message}`);
+  throw new ReadFailure(`Could not ${attempt}: ${answer.error.message}`);
 }

@@ -1,9 +1,9 @@
-import type { LiveRoute } from '../../shared/model/live.ts';
-import { nameOf } from '../../shared/model/paths.ts';
-import type { NetworkPath } from '../../shared/model/requests.ts';
-import type { Warning } from '../../shared/model/result.ts';
-import { routeContent } from '../../shared/model/route/content.ts';
-import { isSubnetRoute, selectRoutes } from '../../shared/model/route/select.ts';
+import type { LiveRoute } from '../model/live.ts';
+import { nameOf } from '../model/paths.ts';
+import type { NetworkPath } from '../model/requests.ts';
+import type { Warning } from '../model/result.ts';
+import { routeContent } from '../model/route/content.ts';
+import { isSubnetRoute, selectRoutes } from '../model/route/select.ts';
 
 export interface ShownRoute {
   name: string;

@@ -1,13 +1,12 @@
-import { isTemporaryRouteName } from '../../shared/model/derived-names.ts';
-import type { LiveNetwork, LivePeering, LiveRoute } from '../../shared/model/live.ts';
-import { nameOf, networkPath, pathOfLink, projectOf, shortName } from '../../shared/model/paths.ts';
-import { areMirrored, optionsOf, type PeeringOptions } from '../../shared/model/peering/options.ts';
-import { peerOf } from '../../shared/model/peering/sides.ts';
-import type { Action, NetworkPath } from '../../shared/model/requests.ts';
-import { isStatic, routeContent } from '../../shared/model/route/content.ts';
-import { parseRequest } from '../../shared/request/parse/index.ts';
-import { CommandFailure } from '../errors.ts';
-import { needed, type LiveReads } from '../live-reads.ts';
+import { isTemporaryRouteName } from '../model/derived-names.ts';
+import type { LiveNetwork, LivePeering, LiveRoute } from '../model/live.ts';
+import { nameOf, networkPath, pathOfLink, projectOf, shortName } from '../model/paths.ts';
+import { areMirrored, optionsOf, type PeeringOptions } from '../model/peering/options.ts';
+import { peerOf } from '../model/peering/sides.ts';
+import type { Action, NetworkPath } from '../model/requests.ts';
+import { isStatic, routeContent } from '../model/route/content.ts';
+import { parseRequest } from '../request/parse/index.ts';
+import { needed, ReadFailure, type LiveReads } from './live-reads.ts';
 
 type Entry = { name: string; network: string } & Record<string, unknown>;
 
@@ -45,7 +44,7 @@ export async function exportProject(
   const wanted = only.map((path) => (projectOf(path) === project ? networkPath(id, nameOf(path)) : path));
   const chosen = networks.filter(({ selfLink }) => wanted.includes(pathOfLink(selfLink)));
   const missing = wanted.find((path) => !chosen.some(({ selfLink }) => pathOfLink(selfLink) === path));
-  if (missing !== undefined) throw new CommandFailure(`Project ${id} has no network ${shortName(missing)}.`);
+  if (missing !== undefined) throw new ReadFailure(`Project ${id} has no network ${shortName(missing)}.`);
   return manifestOf(
     id,
     chosen,
