@@ -70,8 +70,6 @@ export class Instance {
     const world = this.#world;
     world.trace?.(`${this.#name} logs ${entry.id ?? ''} ${entry.event}: ${entry.message}`);
     world.logged(entry);
-    // The release logs each document of a newer version that it leaves alone.
-    if (this.isReleased && entry.message.includes('newer than this release knows')) return;
     if (entry.severity === 'ERROR' && !/Injected failure|ran out of time/.test(entry.message)) {
       world.checker.fail('error', `the engine logged: ${entry.message}`);
     }

@@ -77,7 +77,7 @@ if (isMainThread) {
   const command = new Command('npm run simulate --')
     .description('Runs the engine under injected faults and checks its guarantees, one world per seed.')
     .option('--large', 'run worlds of real size, with manifests')
-    .option('--mixed', "run the first release's engine beside today's, as in an upgrade (needs git)")
+    .option('--mixed', "run the latest release's engine beside today's, as in an upgrade (needs git)")
     .option('--seeds <count>', 'how many seeds to run (default: 1000, or 50 with --large)', positive)
     .option('--from <seed>', 'the first of them', positive, 1)
     .option('--workers <count>', 'threads to run them on', positive, availableParallelism())

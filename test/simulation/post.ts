@@ -1,5 +1,4 @@
 import { Instance } from './instance.ts';
-import { needsUpgrade } from './release.ts';
 
 const ACK_DEADLINE_MS = 180_000;
 
@@ -9,20 +8,12 @@ export class Post {
   losesEveryNudge = false;
   #world;
   #instances;
-  #hasReleased;
   #started = 0;
   #published = 0;
 
   constructor(world, instances) {
     this.#world = world;
-    this.#hasReleased = world.ReleasedEngine !== undefined;
-    this.#instances = Array.from({ length: instances + Number(this.#hasReleased) });
-  }
-
-  /** Whether, in a mixed world, the processes that start from now on may be of the release. */
-  setUpgrading(isUpgrading) {
-    if (isUpgrading !== this.#hasReleased) this.#instances.fill(undefined);
-    this.#hasReleased = isUpgrading;
+    this.#instances = Array.from({ length: instances + Number(world.ReleasedEngine !== undefined) });
   }
 
   /** Gives the message. */
@@ -50,13 +41,12 @@ export class Post {
     return dice.between(1, this.#world.strikes('message late') ? dice.pick([3000, 30_000, 200_000]) : 60);
   }
 
-  /** The first process is always today's, since the release cannot finish every request. */
-  #instanceFor(message) {
+  /** The first process is always today's. */
+  #anyInstance() {
     const world = this.#world;
-    const isForToday = this.#hasReleased && needsUpgrade(JSON.parse(message.data), message.attributes);
-    const index = isForToday ? 0 : world.dice.between(0, this.#instances.length - 1);
+    const index = world.dice.between(0, this.#instances.length - 1);
     if (this.#instances[index]?.isDead ?? true) {
-      const isReleased = this.#hasReleased && index > 0 && world.dice.chance(0.75);
+      const isReleased = world.ReleasedEngine !== undefined && index > 0 && world.dice.chance(0.75);
       const name = `p${++this.#started}${isReleased ? ' (released)' : ''}`;
       this.#instances[index] = new Instance(world, name, isReleased);
     }
@@ -67,7 +57,7 @@ export class Post {
     const world = this.#world;
     const { dice, scheduler } = world;
     scheduler.after(delayMs, () => {
-      const instance = this.#instanceFor(message);
+      const instance = this.#anyInstance();
       world.trace?.(`message ${message.id} is delivered`);
 
       let isAnswered = false;

@@ -5,13 +5,14 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const FIRST_RELEASE = 'b7f94944b4a8984653a096d87f63c5cdfb51cb17';
+export const FIRST_RELEASE = 'b7f94944b4a8984653a096d87f63c5cdfb51cb17';
+const LATEST_RELEASE = 'f0157e95f8c581d840ef5e29b38f085fa9aab8ea';
 
 let loading;
 
-/** The `Engine` class of the first release, from the history of this repository. */
+/** The `Engine` class of the latest release, from the history of this repository. */
 export function releasedEngine() {
-  return (loading ??= engineAt(FIRST_RELEASE));
+  return (loading ??= engineAt(LATEST_RELEASE));
 }
 
 export async function engineAt(commit) {
@@ -37,10 +38,4 @@ function archiveOf(commit) {
       { cause },
     );
   }
-}
-
-/** Whether the first release would refuse or misread the request. Senders use these only after the upgrade. */
-export function needsUpgrade({ action, request, urgent, unless, ifSame, release }, { hold }) {
-  if (action === 'network.hold' || release || hold) return true;
-  return Boolean(urgent ?? unless ?? ifSame) || (action === 'request.cancel' && /^run-\w+$/.test(request));
 }

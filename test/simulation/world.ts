@@ -52,7 +52,6 @@ export class World {
       ...options,
       ...this.settings,
       hasFaults: this.faults.size > 0,
-      isMixed: ReleasedEngine !== undefined,
     });
     this.checker.meetMachines(story.build(this.simulator));
     this.checker.begin();
@@ -149,9 +148,6 @@ export class World {
       `${writer} ${revisions ? 'stores' : 'fails to store'} ${documents.map(describeDocument).join('; ')}`,
     );
     if (!revisions) return undefined;
-    for (const { collection, id } of isReleased ? writes : []) {
-      if (collection !== 'requests') this.checker.setbacks.lockTouched(id.replace('acme:', ''));
-    }
     this.checker.stored(documents, isReleased);
     return revisions;
   }

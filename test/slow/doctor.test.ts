@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { createClinic, messageOf, named } from '../doctor/clinic.ts';
-import { releasedEngine } from '../simulation/release.ts';
+import { engineAt, FIRST_RELEASE } from '../simulation/release.ts';
 import { vpcq } from '../support/cli.ts';
 import { startDev } from '../support/dev.ts';
 
 describe('vpcq doctor', () => {
   for (const name of ['submit', 'poll']) {
-    it(`says that a released ${name} is dead or too old, and does it no harm`, async () => {
-      const clinic = createClinic({ engines: { [name]: await releasedEngine() } });
+    it(`says that the first release's ${name} is dead or too old, and does it no harm`, async () => {
+      const clinic = createClinic({ engines: { [name]: await engineAt(FIRST_RELEASE) } });
       const { checks } = await clinic.doctor({ expectVersion: 'abc' });
       assert.deepEqual(named(checks, 'failed'), [`function ${name}`]);
       assert.match(messageOf(checks, `function ${name}`), /dead, or too old/);

@@ -3,7 +3,7 @@ import { MIXED_PATHS } from '../simulation/paths.ts';
 import { engineAt } from '../simulation/release.ts';
 import { describeFailure, runSeeds } from '../simulation/seeds.ts';
 
-describe("the first release's engine beside today's", () => {
+describe("the latest release's engine beside today's", () => {
   for (const [family, count] of Object.entries({ small: 500, large: 3 })) {
     it(`keeps the guarantees in ${count} ${family} worlds, in which requests change hands`, async () => {
       const { failures, counts } = await runSeeds({ family, mixed: true, first: 1, count });

@@ -142,13 +142,6 @@ const REMOVALS = {
     to: 'message.attributes.missing?',
     breaks: ['hold'],
   },
-  'the version that keeps the release from the cancel of a run': {
-    mixed: true,
-    file: 'shared/engine/stored/documents.ts',
-    from: 'return isRun(request.request) ? 2 : 1;',
-    to: 'return 1;',
-    breaks: ['reason'],
-  },
   'the final state in an entry that a later one overrides': {
     family: 'large',
     file: 'shared/request/manifest/final-state.ts',
@@ -176,6 +169,13 @@ const REMOVALS = {
     from: '...(switches && { requests: switches }),',
     to: '',
     breaks: ['round trip'],
+  },
+  "the name that the release gives a network's lock": {
+    mixed: true,
+    file: 'shared/model/paths.ts',
+    from: 'return `${projectOf(network)}:${nameOf(network)}`;',
+    to: 'return `${projectOf(network)}:${nameOf(network)}2`;',
+    breaks: ['overlap'],
   },
 };
 

@@ -4,11 +4,7 @@ export const timeoutMs = ({ request }) => (request.timeout ?? 1200) * 1000;
 
 /** Whether the sender had given the id to a refused request, which the queue knew when this one arrived. */
 function meansRefusal({ reuses, copies }, record) {
-  if (record.byRelease.has('wait')) return false;
-  const isKnown = (reuse) =>
-    !reuse.byRelease.has('arrival') &&
-    reuse.publishedAt < record.publishedAt &&
-    reuse.arrival < record.arrival;
+  const isKnown = (reuse) => reuse.publishedAt < record.publishedAt && reuse.arrival < record.arrival;
   return reuses.some((reuse) => isKnown(reuse) && copies.every((at) => at < reuse.publishedAt));
 }
 

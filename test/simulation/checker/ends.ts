@@ -3,7 +3,6 @@ import { SKEW_MS } from './gaps.ts';
 import { isHold } from './holds.ts';
 import { laterSuccesses } from './order.ts';
 import { isRouteConflict, mayBeAsAsked } from './refusals.ts';
-import { isMistakenDelete, isTugOfWar } from './release.ts';
 import { runOf } from './stops.ts';
 import { checkTrade, reachOf } from './traffic.ts';
 import { isDeleteByMatch, optionsOn, sideOf, wishesOf } from './wishes.ts';
@@ -24,7 +23,7 @@ export function checkEnd(checker, record) {
   if (!end.changed && operations.some((each) => madeKnowableChange(checker, record, each)))
     checker.fail('changed', `${id} ended ${end.state} and hid a change`);
   const admitsDoubt = end.warnings.some(({ code }) => code === 'UNCONFIRMED');
-  const isExcused = checker.isDisturbed || admitsDoubt || isMistakenDelete(record);
+  const isExcused = checker.isDisturbed || admitsDoubt;
   if (end.changed && changes.length === 0 && !isExcused) {
     checker.fail('changed', `${id} reports a change that it did not make`);
   }
@@ -36,7 +35,7 @@ export function checkEnd(checker, record) {
   if (end.state === 'succeeded' && !dependenciesMet(checker, record)) {
     checker.fail('order', `${id} succeeded before those in its after`);
   }
-  if (changes.length === 0 || record.byRelease.has('step')) return;
+  if (changes.length === 0) return;
   if (request.replace) checkTrade(checker, record);
   if (request.bothSides) checkConsensus(checker, record);
 }
@@ -75,9 +74,7 @@ const CAUSES = {
     const edits = checker.outsideEdits(record).filter((edit) => edit.name === name);
     const isContested = edits.length > 2 || (action === 'route.create' && edits.some(({ after }) => after));
     const isConflict = (state) => isRouteConflict(checker, record, state);
-    return (
-      isContested || isTugOfWar(record) || checker.history.hasHeld(isConflict, checker.firstReadOf(record))
-    );
+    return isContested || checker.history.hasHeld(isConflict, checker.firstReadOf(record));
   },
 };
 
@@ -105,8 +102,6 @@ function isFulfilled(checker, record) {
 /** A late request yields single routes of a delete by range, and single options of a side. */
 function remainingWishes(checker, record) {
   const { request } = record;
-  // The release yields the whole request.
-  if (record.byRelease.has('end')) return [];
   if (isDeleteByMatch(request))
     return [(state) => reachOf(checker, record, state.on(request.network).routes).length === 0];
   if (request.action !== 'peering.update') return [];

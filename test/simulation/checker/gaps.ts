@@ -1,4 +1,3 @@
-import { isMistakenBalancer } from './release.ts';
 import { isTemporary, principalOf } from './wishes.ts';
 
 /** Clocks may disagree by this much. */
@@ -11,9 +10,7 @@ export function checkGap(checker, record, deleted) {
     return;
 
   const machineOf = ({ hop }) => checker.machineAt(hop).name;
-  const carries = (route) =>
-    route.destRange === request.destRange &&
-    (machineOf(route) === machineOf(request) || isMistakenBalancer(record, route));
+  const carries = (route) => route.destRange === request.destRange && machineOf(route) === machineOf(request);
   const standIn = checker.history.now
     .on(request.network)
     .routes.find((route) => principalOf(route) === request.name && (isTemporary(deleted) || carries(route)));

@@ -117,13 +117,11 @@ export class Holds {
     const now = checker.clock.now();
     const dueAt = Math.min(hold.firstTurnAt + maxMs(hold), hold.copies.at(-1) + DEAD_FOR_MS);
     const lateMs = now - Math.max(dueAt, hold.firstTurnAt);
-    // The release drops a nudge or a sweep for a hold.
-    if (lateMs > PROMPT_MS && !checker.options.isMixed)
-      checker.fail('hold', `${hold.id} kept its networks ${lateMs} ms too long`);
+    if (lateMs > PROMPT_MS) checker.fail('hold', `${hold.id} kept its networks ${lateMs} ms too long`);
 
     for (const [id, { since }] of this.#open) {
-      const { within, byRelease } = checker.requests.get(id);
-      if (within === hold.id && byRelease.size === 0 && now - since > PROMPT_MS && this.#waitsFor(id, hold))
+      const { within } = checker.requests.get(id);
+      if (within === hold.id && now - since > PROMPT_MS && this.#waitsFor(id, hold))
         checker.fail('hold', `${id} waited for ${hold.id}, from inside which it was sent`);
     }
   }

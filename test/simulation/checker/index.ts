@@ -123,9 +123,10 @@ export class Checker {
 
   lockDeleted(network) {
     this.deletedLocks.add(network);
-    this.setbacks.lockTouched(network);
+    this.setbacks.lockDeleted(network);
   }
 
+  /** Takes the documents of one commit. `isByRelease` tells which engine wrote them. */
   stored(documents, isByRelease) {
     this.simulator.catchUp();
     const now = this.clock.now();
@@ -137,7 +138,7 @@ export class Checker {
       // Of a message that was published twice, the copy that arrives first counts.
       const { publishTime, attributes } = this.#messages.get(document.messageId);
       record.publishedAt = Date.parse(publishTime);
-      record.sequence = record.byRelease.has('arrival') ? NaN : Number(attributes.sequence);
+      record.sequence = Number(attributes.sequence);
       record.order = document.order;
       if (document.state === 'running') record.firstTurnAt ??= now;
       const { request: target } = record.request;
@@ -150,13 +151,13 @@ export class Checker {
       }
       this.setbacks.stored(document);
       this.holds.stored(record, document);
-      this.#checkTimeout(record, document, isByRelease);
+      this.#checkTimeout(record, document);
       if (record.end || isOpen(document)) continue;
       record.end = document;
       this.halfDone.delete(record);
       checkEnd(this, record);
     }
-    const starved = this.#starvation.see(documents, isByRelease);
+    const starved = this.#starvation.see(documents);
     if (starved) this.fail('starvation', `${starved} keeps being passed over for much newer requests`);
   }
 
@@ -223,11 +224,11 @@ export class Checker {
   }
 
   /** A swap may go on for a while after it has decided to time out, so this looks at the first document that says so. */
-  #checkTimeout(record, document, isByRelease) {
+  #checkTimeout(record, document) {
     if (isHold(record) || record.isOutOfTime || (document.ending ?? document).error?.code !== 'timed_out')
       return;
     record.isOutOfTime = true;
-    const objection = isByRelease ? undefined : this.setbacks.objectionTo(record);
+    const objection = this.setbacks.objectionTo(record);
     if (objection) this.fail('own work', `${record.id} timed out, but ${objection}`);
   }
 

@@ -13,8 +13,8 @@ export class Setbacks {
   /** The `requestId`s of calls that failed. Until the queue knows their outcome, it can do nothing but wait. */
   #failedCalls = new Set();
   #parkedAt = new Map();
-  /** By network: when someone other than today's engine last wrote or deleted its lock. */
-  #lockTouchedAt = new Map();
+  /** By network: when someone last deleted its lock. */
+  #lockDeletedAt = new Map();
   /** The operations that may still hold a network, of the first `#seen` in Compute's log. */
   #holding = [];
   #seen = 0;
@@ -32,8 +32,8 @@ export class Setbacks {
     return (this.#tries.get(id) ?? []).some(({ requestId }) => this.#failedCalls.has(requestId));
   }
 
-  lockTouched(network) {
-    this.#lockTouchedAt.set(network, this.#checker.clock.now());
+  lockDeleted(network) {
+    this.#lockDeletedAt.set(network, this.#checker.clock.now());
   }
 
   /** Takes a write once Compute has answered it, with the operation if it started one. */
@@ -42,10 +42,8 @@ export class Setbacks {
     // Sent again under one id, it is still one try, and what set the first sending back sets it back.
     const first = this.#tries.get(id)?.find((each) => each.requestId === requestId);
     const isTroubled = this.#failedCalls.has(requestId);
-    // An operation takes room in the project unknown to the queue, if its call failed or the release drives it.
-    const isUnmarked = ({ name, end, requestId }) =>
-      end === undefined &&
-      (this.#failedCalls.has(requestId) || this.#checker.ownerOf(name)?.byRelease.has('step'));
+    // An operation takes room in the project unknown to the queue, if its call failed.
+    const isUnmarked = ({ end, requestId }) => end === undefined && this.#failedCalls.has(requestId);
     const isCrowdedOut = !isBusy && !operation && this.#stillHolding().some(isUnmarked);
     const blockers = [...(isBusy ? this.#blockersOf(call) : []), ...(first?.blockers ?? [])];
     this.#add(id, {
@@ -67,9 +65,7 @@ export class Setbacks {
     const { clock } = this.#checker;
     const tries = this.#tries.get(record.id) ?? [];
     const isSetback = (each) => this.#isSetback(each, record);
-    // The release does not stop the count of lost time when it gets a write through.
-    const deciding = record.byRelease.has('step') ? tries : tries.slice(-1);
-    if (tries.length > 0 && !deciding.some(isSetback))
+    if (tries.length > 0 && !isSetback(tries.at(-1)))
       return 'neither an outsider nor Compute set its last try back';
     if (![...this.#tries.values()].flat().some(isSetback)) return 'no request had been set back';
     const since = this.#parkedAt.get(record.id) ?? tries.find(isSetback)?.at ?? clock.now();
@@ -97,13 +93,13 @@ export class Setbacks {
     return outcome === 'failed' || changes.some((change) => !change.owner && made.includes(change.name));
   }
 
-  /** The queue knows its own work from its locks. The release, and whoever deletes a lock, wipe what they tell. */
+  /** The queue knows its own work from its locks. Whoever deletes one wipes what it tells. */
   #isUnknownToQueue({ name, networks }, record) {
     const owner = this.#checker.ownerOf(name);
-    if (!owner || owner.byRelease.has('step')) return true;
+    if (!owner) return true;
     // If the lock was deleted under the refused request, the blocker was granted it without knowing.
     const since = Math.min(owner.firstTurnAt, record.firstTurnAt);
-    return networks.some((path) => this.#lockTouchedAt.get(lastPart(path)) >= since);
+    return networks.some((path) => this.#lockDeletedAt.get(lastPart(path)) >= since);
   }
 
   #stillHolding() {

@@ -18,7 +18,7 @@ export class Starvation {
   #passes = new Map();
 
   /** Takes the documents of one commit, and gives the id of a request that is starving. */
-  see(documents, isByRelease = false) {
+  see(documents) {
     const started = documents.filter(
       ({ id, state }) => state === 'running' && this.#documents.get(id)?.state !== state,
     );
@@ -33,8 +33,6 @@ export class Starvation {
     const line = all.filter(isInLine);
     if (line.length === 0) return undefined;
     const head = line.reduce((first, other) => (other.order < first.order ? other : first));
-    // The first release cannot read a hold, so it does not know that one waits.
-    if (isByRelease && isHold(head)) return undefined;
     const holders = all.filter(
       ({ state, locks }) => state === 'running' && locks.some((lock) => head.locks.includes(lock)),
     );

@@ -1,4 +1,3 @@
-import { isUnorderedDelete } from './release.ts';
 import { detour, isWider, overlap } from './routing.ts';
 import { isDeleteByMatch, isTemporary, ownRoutes, principalOf } from './wishes.ts';
 
@@ -65,7 +64,6 @@ function withoutEdits(tables, edits, changes) {
 
 /** Holds a network's routes against a request that has begun to change them. */
 function checkDetour(checker, record, network) {
-  if (record.byRelease.has('step')) return;
   const now = checker.history.now.on(network).routes;
   const changes = record.changes.filter((change) => change.network === network);
   const tables = { before: asFound(now, changes), now };
@@ -85,7 +83,7 @@ function checkDetour(checker, record, network) {
   const edits = checker.history
     .since(checker.firstReadOf(record))
     .filter((edit) => edit.kind === 'route' && edit.network === network)
-    .filter((edit) => !edit.owner || edit.owner.byRelease.has('step') || runsSecond(edit));
+    .filter((edit) => !edit.owner || runsSecond(edit));
   if (withoutEdits(tables, edits, changes).every(detourIn))
     checker.fail('traffic', `while ${record.id} runs on ${network}, ${problem}`);
 }
@@ -97,7 +95,7 @@ export function checkTraffic(checker, change) {
   const found = asFound(checker.history.stateBefore(change).on(network).routes, owner.changes.slice(0, -1));
   const isWithinReach = reachOf(checker, owner, withRoute(found, name, route)).includes(route);
   const isMeddledWith = () => checker.outsideEdits(owner).some((edit) => edit.name === principalOf(route));
-  if (!isWithinReach && !isMeddledWith() && !isUnorderedDelete(owner, { target: name }))
+  if (!isWithinReach && !isMeddledWith())
     checker.fail('reach', `${owner.id} ${after ? 'created' : 'deleted'} ${name}, which it was not about`);
 
   const isNear = (other) => other.network === network && overlap(rangeOf(other), route.destRange);

@@ -97,7 +97,7 @@ export function optionsOn(network, request) {
 }
 
 /** Tests of a state of Compute, one for each side or route, which all hold if the request has succeeded. */
-export function wishesOf({ request, changes = [], mayNotList, byRelease }, warnings = []) {
+export function wishesOf({ request, changes = [], mayNotList }, warnings = []) {
   const { action, network, name, bothSides } = request;
   if (action === 'route.create') {
     const isAlone = (state) => ownRoutes(request, state.on(network).routes).length === 1;
@@ -108,9 +108,7 @@ export function wishesOf({ request, changes = [], mayNotList, byRelease }, warni
     // With no network and no route to tell it, only a list shows a temporary route.
     const findable = (state) => state.routes().filter((route) => !(mayNotList && isTemporary(route)));
     const tableOf = (state) => (network ? state.on(network).routes : findable(state));
-    // The release does not take a temporary route along with the one that it stands in for.
-    const counts = (route) => !(byRelease?.has('end') && isTemporary(route));
-    return [(state) => !isElsewhere(state.route(name)) && !ownRoutes(request, tableOf(state)).some(counts)];
+    return [(state) => !isElsewhere(state.route(name)) && ownRoutes(request, tableOf(state)).length === 0];
   }
 
   const near = (state) => sideOf(state, network, request.peerNetwork, name);

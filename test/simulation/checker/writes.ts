@@ -1,7 +1,6 @@
 import { dependenciesMet } from './dependencies.ts';
 import { isBefore, namesOf, share, undoes } from './order.ts';
-import { isUnorderedDelete } from './release.ts';
-import { isDeleteByMatch, lastPart, sideOf } from './wishes.ts';
+import { isDeleteByMatch } from './wishes.ts';
 
 /** Holds an operation that has just started against everything before it. */
 export function checkWrite(checker, record, operation) {
@@ -12,7 +11,7 @@ export function checkWrite(checker, record, operation) {
     checker.fail('order', `${id} wrote before those in its after had succeeded`);
   if (isRepeat(checker, record, operation, names))
     checker.fail('twice', `${id} made ${operation.method} on ${names[0]} twice`);
-  if (record.firstTurnAt > checker.stops.deadlineOf(id) && !record.byRelease.has('start'))
+  if (record.firstTurnAt > checker.stops.deadlineOf(id))
     checker.fail('stop', `${id} was started after its run had been cancelled`);
 
   for (const other of checker.requestsOn([...names, `range ${request.network} ${request.destRange}`])) {
@@ -26,22 +25,10 @@ export function checkWrite(checker, record, operation) {
 function isRepeat(checker, record, operation, names) {
   const previous = record.operations.findLast((each) => share(namesOf(each), names));
   if (previous?.method !== operation.method) return false;
-  // The release does not know a CONSENSUS removal that the peer has taken back, and asks again to no effect.
-  if (
-    operation.method === 'requestRemovePeering' &&
-    record.byRelease.has('step') &&
-    isTakenBack(checker, operation)
-  )
-    return false;
   const tookEffect =
     previous.outcome !== 'failed' || record.changes.some((each) => each.operation === previous.name);
   const byOthers = ({ owner }) => owner !== record;
   return tookEffect && !(checker.isDisturbed && checker.history.since(previous.start).some(byOthers));
-}
-
-function isTakenBack({ history }, { networks, body }) {
-  const side = sideOf(history.now, lastPart(networks[0]), undefined, body.name);
-  return side?.connectionStatus.consensusState?.deleteStatus === 'PEER_CANCEL_REQUESTED';
 }
 
 function disorder(checker, record, operation, other) {
@@ -67,8 +54,7 @@ function disorder(checker, record, operation, other) {
     return 'over the later success of';
   if (other.end) return undefined;
   const isHalfDone = other.changes.length > 0 && touched.length > 0;
-  if (isHalfDone && !isRemadeSince(touched.at(-1).start) && !isUnorderedDelete(record, operation))
-    return 'in the middle of the work of';
+  if (isHalfDone && !isRemadeSince(touched.at(-1).start)) return 'in the middle of the work of';
   const namesToo = other.names.some((name) => names.includes(name) && record.names.includes(name));
   return namesToo && other.arrival < record.arrival && isBefore(other, record)
     ? 'ahead of the earlier'

@@ -56,13 +56,9 @@ export class LargeStory {
       entriesOf(JSON.stringify(manifest)),
     );
     const troubled = this.faults.size > 0 ? this.#dice.pick([building, changing]) : undefined;
-    // The release makes no promise about whole runs, so an upgrade is over before the first run that is judged so.
-    const upgraded = world.ReleasedEngine && (troubled ?? this.#dice.pick([building, changing]));
     for (const entries of [building, changing]) {
-      world.post.setUpgrading(entries === upgraded);
       if (entries === troubled) await this.#runUnderFaults(entries);
-      else if (entries === upgraded || this.#dice.chance(0.35)) await this.#runRoughly('apply', entries);
-      world.post.setUpgrading(false);
+      else if (this.#dice.chance(0.35)) await this.#runRoughly('apply', entries);
       await this.#applyTwice(entries);
     }
     // Some of its routes now have other content, and are no longer this manifest's to delete.
