@@ -133,6 +133,23 @@ describe("the queue's own messages of version 1", () => {
   }
 });
 
+describe("requests that the first release's client has published", () => {
+  it('are carried out, whatever their action', async () => {
+    const world = createWorld({ simulator: { anyNextHop: true } });
+    const messages = readFixture('messages/requests');
+    for (const { topic, data, attributes } of messages) {
+      await world.queue.bus.publish(topic, data, attributes);
+      await world.clock.advance(100);
+    }
+    await world.runToRest();
+    for (const { id } of messages.map(({ data }) => data)) {
+      if (id === 'waiter') assert.equal(world.result(id).state, 'cancelled');
+      else assertSucceeded(world.result(id));
+    }
+    assert.deepEqual(errorsOf(world), []);
+  });
+});
+
 describe('a document of a newer version', () => {
   const assertLogged = (world, path) =>
     assert.deepEqual(
