@@ -113,6 +113,7 @@ export class Instance {
         return this.#call(effect, { isWrite: true, isFenced: false });
       }
       world.computeFailed(options.userProject, requestId);
+      world.checker.answers.lost(requestId);
       scheduler.after(dice.between(100, CALL_LIMIT_MS), effect);
       return this.#call(() => NO_ANSWER);
     };

@@ -27,6 +27,7 @@ const ENDS = [
   'timed_out',
   'dependency_failed',
   'invalid_request',
+  'not_allowed',
   'id_reused',
   'permission_denied',
   'quota_exceeded',

@@ -37,7 +37,7 @@ export class World {
     this.faults = story.faults;
     this.settings = {
       project: 'acme',
-      policy: { allowedProjects: ['*'], allowedPeerProjects: [] },
+      policy: { allowedProjects: ['acme', 'billed-*'], allowedPeerProjects: ['partner'] },
       leaseMs: dice.pick([150_000, 150_000, 30_000, 10_000]),
       settleMs: dice.pick([30_000, 8000]),
     };
@@ -154,16 +154,7 @@ export class World {
 
   #callCompute(call) {
     const id = this.#idsByProject.get(call.headers?.['x-goog-user-project']);
-    const reply = call.url.includes('?requestId=')
-      ? this.checker.watchWrite(id, call)
-      : this.simulator.handle(call);
-    if (call.url.endsWith('/routes?')) {
-      const isDenied = ({ body }) => body.error?.errors[0].reason === 'forbidden';
-      reply.then(
-        (answer) => isDenied(answer) && this.checker.listDenied(id),
-        () => undefined,
-      );
-    }
+    const reply = this.checker.watchCall(id, call);
     if (this.trace) {
       const show = (outcome) =>
         this.trace(`${id ?? 'the command'} ${call.method} ${call.url.replace(/.*global\//, '')}: ${outcome}`);

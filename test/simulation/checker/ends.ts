@@ -1,11 +1,11 @@
-import { dependenciesMet, hasFailedDependency, timeoutMs } from './dependencies.ts';
-import { SKEW_MS } from './gaps.ts';
+import { hasCause } from './causes.ts';
+import { dependenciesMet } from './dependencies.ts';
 import { isHold } from './holds.ts';
+import { interference } from './interference.ts';
 import { laterSuccesses } from './order.ts';
-import { isRouteConflict, mayBeAsAsked } from './refusals.ts';
-import { runOf } from './stops.ts';
+import { mayBeAsAsked } from './refusals.ts';
 import { checkTrade, reachOf } from './traffic.ts';
-import { isDeleteByMatch, optionsOn, sideOf, wishesOf } from './wishes.ts';
+import { isDeleteByMatch, optionsOn, ownRoutes, sideOf, wishesOf } from './wishes.ts';
 
 /** Holds a result against Compute, at the moment that it is stored. */
 export function checkEnd(checker, record) {
@@ -13,18 +13,18 @@ export function checkEnd(checker, record) {
   if (operations.some(({ outcome }) => outcome === 'running')) {
     checker.fail('ended early', `${id} ended while its operation was running`);
   }
-  if (record.isRefused) return;
+  const isChange = !record.isRefused && !isHold(record) && request.action !== 'request.cancel';
   const ending = end.error?.code ?? end.state;
-  if (isHold(record)) return checkEndOfHold(checker, record, ending);
-  if (CAUSES[ending]?.(checker, record) === false)
-    checker.fail('reason', `${id} ended ${ending} without cause: ${end.error?.message ?? ''}`);
-  if (request.action === 'request.cancel') return;
+  // The cause of a change's success is its truth.
+  if (!(isChange && ending === 'succeeded') && !hasCause(checker, record, ending)) {
+    const property = isHold(record) ? 'hold' : 'reason';
+    checker.fail(property, `${id} ended ${ending} without cause: ${end.error?.message ?? ''}`);
+  }
+  if (!isChange) return;
 
   if (!end.changed && operations.some((each) => madeKnowableChange(checker, record, each)))
     checker.fail('changed', `${id} ended ${end.state} and hid a change`);
-  const admitsDoubt = end.warnings.some(({ code }) => code === 'UNCONFIRMED');
-  const isExcused = checker.isDisturbed || admitsDoubt;
-  if (end.changed && changes.length === 0 && !isExcused) {
+  if (end.changed && changes.length === 0 && !mayClaimChange(checker, record)) {
     checker.fail('changed', `${id} reports a change that it did not make`);
   }
 
@@ -40,63 +40,49 @@ export function checkEnd(checker, record) {
   if (request.bothSides) checkConsensus(checker, record);
 }
 
-function checkEndOfHold(checker, hold, ending) {
-  const hasCause = {
-    succeeded: checker.holds.wasReleased(hold),
-    cancelled: CAUSES.cancelled(checker, hold),
-    timed_out: checker.holds.mayTimeOut(hold),
-  };
-  if (!hasCause[ending])
-    checker.fail('hold', `${hold.id} ended ${ending} without cause: ${hold.end.error?.message ?? ''}`);
+/** A request that has sent a write may not know what came of it, or may take another's change for its own. */
+function mayClaimChange(checker, record) {
+  const admitsDoubt = record.end.warnings.some(({ code }) => code === 'UNCONFIRMED');
+  return admitsDoubt || (record.writes.length > 0 && isDisturbed(checker, record));
 }
 
-/** For each way to end, whether the request had cause to. */
-const CAUSES = {
-  cancelled: (checker, { id }) => checker.cancelled.has(id) || checker.cancelled.has(runOf(id)),
-  superseded: (checker, record) => laterSuccesses(checker, record).length > 0,
-  dependency_failed: hasFailedDependency,
-  // The grant that starts the timeout may have been on its way for a while, so this counts from before it.
-  timed_out: (checker, record) => checker.clock.now() - record.publishedAt >= timeoutMs(record) - SKEW_MS,
-  invalid_request: () => false,
-  not_found(checker, { request, arrival }) {
-    if (request.action !== 'request.cancel') return true;
-    const isTarget = ({ id }) => [id, runOf(id)].includes(request.request);
-    return ![...checker.requests.values()].some((other) => isTarget(other) && other.arrival < arrival);
-  },
-  conflict(checker, record) {
-    if (checker.holds.mayRefuse(record)) return true;
-    const { action, name } = record.request;
-    if (action.startsWith('peering.'))
-      return (
-        action !== 'peering.create' || checker.isDisturbed || !wasTrue(checker, record, wishesOf(record))
-      );
-    // An outsider may take the name between a read and a write, or undo a write again and again.
-    const edits = checker.outsideEdits(record).filter((edit) => edit.name === name);
-    const isContested = edits.length > 2 || (action === 'route.create' && edits.some(({ after }) => after));
-    const isConflict = (state) => isRouteConflict(checker, record, state);
-    return isContested || checker.history.hasHeld(isConflict, checker.firstReadOf(record));
-  },
-};
+const isDisturbed = (checker, record) =>
+  interference(checker, record, checker.firstReadOf(record)).length > 0;
 
-/** Others may undo a success at any moment, so with them about it need only have been true at some time. */
+/** If others have changed the request's own resources since its first read, it need only have been true at some time. */
 function wasTrue(checker, record, wishes) {
-  const since = checker.isDisturbed ? record.publishedAt - checker.lagMs : Infinity;
+  const since = isDisturbed(checker, record) ? checker.firstReadOf(record) : Infinity;
   return wishes.every((wish) => checker.history.hasHeld(wish, since));
 }
 
 function isFulfilled(checker, record) {
-  const { request, end, operations } = record;
+  const { request, end } = record;
   if (wasTrue(checker, record, wishesOf(record, end.warnings))) return true;
   // An entry of a manifest need do nothing if what later entries make of its resource is there already.
   const later = isDeleteByMatch(request) ? [] : request.unless.flatMap((wish) => wishesOf({ request: wish }));
   if (later.length > 0 && wasTrue(checker, record, later)) return true;
-  // After an operation that broke down, or a call that got no answer, an outsider's route of the same name may pass for its work.
-  const passes = ({ name, after }) => name === request.name && after && mayBeAsAsked(after, request);
-  return (
-    request.action === 'route.create' &&
-    (operations.length > 0 || checker.setbacks.hadFailedWrite(record.id)) &&
-    checker.outsideEdits(record).some(passes)
-  );
+  return tookOutsidersRoute(checker, record);
+}
+
+/**
+ * Compute may show a load balancer in another form than the one that it was given. So after an insert that may have
+ * run, the queue cannot tell its own route from an outsider's that differs in no other way.
+ */
+function tookOutsidersRoute(checker, record) {
+  const { request } = record;
+  const insertedAt = checker.answers.mayHaveInsertedAt(record);
+  if (insertedAt === undefined) return false;
+  const made = checker.outsideEdits(record).map(({ after }) => after);
+  const passes = (state) => {
+    const [route, ...others] = ownRoutes(request, state.on(request.network).routes);
+    return (
+      route?.name === request.name &&
+      others.length === 0 &&
+      made.includes(route) &&
+      mayBeAsAsked(route, request)
+    );
+  };
+  return checker.history.hasHeld(passes, insertedAt - checker.lagMs);
 }
 
 /** A late request yields single routes of a delete by range, and single options of a side. */
@@ -125,7 +111,7 @@ function madeKnowableChange(checker, record, { name, outcome }) {
 function checkConsensus(checker, record) {
   const { id, request, end, changes } = record;
   const isForeseeable = ['succeeded', 'rejected', 'conflict'].includes(end.error?.code ?? end.state);
-  if (!isForeseeable || checker.isDisturbed) return;
+  if (!isForeseeable || isDisturbed(checker, record)) return;
   const isPending = (state) => {
     const side = sideOf(state, request.network, request.peerNetwork, request.name);
     return (side?.connectionStatus.consensusState?.updateStatus ?? 'IN_SYNC') !== 'IN_SYNC';

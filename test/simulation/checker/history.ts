@@ -48,9 +48,9 @@ export class History {
     return this.#stateAfter(index - 1);
   }
 
-  /** Whether a test holds now, or has held at any moment since `time`. */
-  hasHeld(test, time) {
-    for (let index = this.changes.length - 1; !test(this.#stateAfter(index)); index--) {
+  /** Whether a test has held at any moment from `time` on, up to now or to just before the change `until`. */
+  hasHeld(test, time, until = undefined) {
+    for (let index = (until?.index ?? this.changes.length) - 1; !test(this.#stateAfter(index)); index--) {
       if (index < this.#first || this.changes[index].at < time) return false;
     }
     return true;

@@ -1,3 +1,4 @@
+import { Answers } from './answers.ts';
 import { checkEnd } from './ends.ts';
 import { checkGap } from './gaps.ts';
 import { History } from './history.ts';
@@ -27,11 +28,11 @@ export class Checker {
   /** The ids that a cancel has named. */
   cancelled = new Set();
   history = new History();
+  answers = new Answers();
   setbacks = new Setbacks(this);
   stops = new Stops();
   holds = new Holds(this);
   deletedLocks = new Set();
-  #hasOutsideChanges = false;
   #unanswered = new Set();
   #messages = new Map();
   #byName = new Map();
@@ -47,17 +48,12 @@ export class Checker {
     simulator.onChange((change) => this.#changed(change));
   }
 
-  get isDisturbed() {
-    return this.#hasOutsideChanges || this.deletedLocks.size > 0;
-  }
-
   meetMachines(machines) {
     this.machineAt = directoryOf(machines);
   }
 
   /** What has happened so far is the starting point, and excuses nothing. */
   begin() {
-    this.#hasOutsideChanges = false;
     this.deletedLocks.clear();
     this.history.begin();
   }
@@ -85,7 +81,7 @@ export class Checker {
     return [...new Set(names.flatMap((name) => this.#byName.get(name) ?? []))];
   }
 
-  /** `isRefused` is set for a message that is not valid, or whose id belongs to another request. */
+  /** `isRefused` is set for a message that is not valid or not allowed, or whose id belongs to another request. */
   requestPublished(body, message, { isRefused = false } = {}) {
     this.#messages.set(message.id, message);
     const holder = this.requests.get(body.id);
@@ -94,12 +90,16 @@ export class Checker {
     const request = plain(body);
     const record = {
       id: holder ? message.id : body.id,
+      message: body,
       request,
       isRefused,
+      isReuse: holder !== undefined,
       within: message.attributes.hold,
       names: isRefused ? [] : namedBy(request),
       copies: [this.clock.now()],
       reuses: [],
+      writes: [],
+      refusals: [],
       operations: [],
       changes: [],
       byRelease: new Set(),
@@ -115,10 +115,6 @@ export class Checker {
   /** The queue has answered the push of a message with success. */
   acknowledged({ id, data, publishTime }) {
     if (this.#messages.has(id)) this.holds.acknowledged(JSON.parse(data).id, Date.parse(publishTime));
-  }
-
-  listDenied(id) {
-    this.requests.get(id).mayNotList = true;
   }
 
   lockDeleted(network) {
@@ -177,10 +173,18 @@ export class Checker {
     return this.#unanswered.size === 0;
   }
 
-  /** Makes a write call on behalf of a request, and looks at what came of it. */
-  watchWrite(id, call) {
-    const { simulator } = this;
+  /** Makes a call to Compute, and looks at what comes of it. `id` is that of the request whose call it is, if any. */
+  watchCall(id, call) {
     const record = this.requests.get(id);
+    const requestId = /\?requestId=([^&]+)/.exec(call.url)?.[1];
+    const reply = requestId ? this.#watchWrite(record, call, requestId) : this.simulator.handle(call);
+    if (record) this.answers.watch(record, call, requestId, reply, this.clock.now());
+    return reply;
+  }
+
+  #watchWrite(record, call, requestId) {
+    const { simulator } = this;
+    const { id } = record;
     const known = simulator.operations.length;
     const { collisions, busyRefusals } = simulator;
     const reply = simulator.handle(call);
@@ -190,7 +194,7 @@ export class Checker {
     }
     const isBusy = simulator.busyRefusals > busyRefusals;
     const operation = isBusy ? undefined : simulator.operations[known];
-    this.setbacks.wrote(id, call, { isBusy, operation });
+    this.setbacks.wrote(id, call, { requestId, isBusy, operation });
     if (operation) {
       this.#owners.set(operation.name, record);
       checkWrite(this, record, operation);
@@ -247,8 +251,7 @@ export class Checker {
   #changed(told) {
     const owner = this.#owners.get(told.operation);
     const change = this.history.add(told, owner);
-    if (!change) return;
-    if (!owner) return void (this.#hasOutsideChanges = true);
+    if (!change || !owner) return;
     owner.changes.push(change);
     if (change.kind !== 'route') return;
     this.halfDone.add(owner);

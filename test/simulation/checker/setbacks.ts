@@ -28,17 +28,12 @@ export class Setbacks {
     this.#add(id, { isTroubled: true });
   }
 
-  hadFailedWrite(id) {
-    return (this.#tries.get(id) ?? []).some(({ requestId }) => this.#failedCalls.has(requestId));
-  }
-
   lockDeleted(network) {
     this.#lockDeletedAt.set(network, this.#checker.clock.now());
   }
 
   /** Takes a write once Compute has answered it, with the operation if it started one. */
-  wrote(id, call, { isBusy, operation }) {
-    const requestId = /requestId=([^&]+)/.exec(call.url)[1];
+  wrote(id, call, { requestId, isBusy, operation }) {
     // Sent again under one id, it is still one try, and what set the first sending back sets it back.
     const first = this.#tries.get(id)?.find((each) => each.requestId === requestId);
     const isTroubled = this.#failedCalls.has(requestId);

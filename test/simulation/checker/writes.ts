@@ -1,4 +1,5 @@
 import { dependenciesMet } from './dependencies.ts';
+import { interference } from './interference.ts';
 import { isBefore, namesOf, share, undoes } from './order.ts';
 import { isDeleteByMatch } from './wishes.ts';
 
@@ -27,8 +28,7 @@ function isRepeat(checker, record, operation, names) {
   if (previous?.method !== operation.method) return false;
   const tookEffect =
     previous.outcome !== 'failed' || record.changes.some((each) => each.operation === previous.name);
-  const byOthers = ({ owner }) => owner !== record;
-  return tookEffect && !(checker.isDisturbed && checker.history.since(previous.start).some(byOthers));
+  return tookEffect && interference(checker, record, previous.start).length === 0;
 }
 
 function disorder(checker, record, operation, other) {

@@ -3,6 +3,14 @@
 import { hopsOf } from '../topology.ts';
 import { PEERING_WORK } from './peerings.ts';
 
+/** One is not valid. The others each name a project that the world's allow-lists do not allow in that place. */
+const REFUSED = [
+  { action: 'route.create' },
+  { action: 'peering.create', network: 'core', peerNetwork: 'partner/edge', bothSides: true },
+  { action: 'peering.create', network: 'core', peerNetwork: 'stranger/edge', bothSides: false },
+  { action: 'peering.delete', network: 'partner/edge', name: 'uplink' },
+];
+
 const drawRun = (dice) => `run-${dice.hex(12)}`;
 const idIn = (run, index) => (run ? `${run}.r${index}` : `r${index}`);
 
@@ -26,7 +34,8 @@ function drawMixture(dice, networks, routes, runs) {
       const request = { id, action: 'request.cancel', request: otherId(index) };
       return { at: at + dice.between(0, 40_000), request, isRefused: request.request === id };
     }
-    if (dice.chance(0.02)) return { at, request: { id, action: 'route.create' }, isRefused: true };
+    if (dice.chance(0.02))
+      return { at, request: { id, ...REFUSED[index % REFUSED.length] }, isRefused: true };
     const request = { id, ...dice.pick(kinds)(dice, networks) };
     if (dice.chance(urgentShare)) request.urgent = true;
     if (dice.chance(impatientShare)) request.timeout = dice.pick([1, 1, 5, 20, 60]);
