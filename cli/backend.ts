@@ -1,4 +1,5 @@
 import { Client } from '../shared/client/client.ts';
+import { openCompute } from '../shared/client/compute.ts';
 import { configFor, type Connection } from '../shared/client/connection.ts';
 import { VpcqError } from '../shared/client/errors.ts';
 import type { Inventory } from '../shared/engine/ports/compute.ts';
@@ -102,13 +103,4 @@ function noQueue(): Error {
 async function embed(options: EmbeddedOptions): Promise<Connection> {
   const { EmbeddedQueue } = await import('../shared/memory/embedded-queue.ts');
   return new EmbeddedQueue(options);
-}
-
-async function openCompute(config: CommandConfig): Promise<Inventory & { close(): Promise<void> }> {
-  const { computeEndpoint: endpoint, project } = config;
-  // Otherwise every request would find out for itself that there are no credentials.
-  const { restAccess } = await import('../shared/google/rest.ts');
-  await restAccess(endpoint, project).headers();
-  const { googleCompute } = await import('../shared/google/compute.ts');
-  return googleCompute({ endpoint, project });
 }

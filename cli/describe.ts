@@ -43,3 +43,8 @@ function subjectOf(request: Request, home?: string): string {
     }
   }
 }
+
+/** An id, or text that holds some, as the manifest has them. */
+export function withoutRun(text: string): string {
+  return text.replace(/\brun-[0-9a-f]{12}\.(?=\w)/g, '');
+}

@@ -17,6 +17,15 @@ export class UsageError extends Error {
 /** The work could not be done: exit status 1. */
 export class CommandFailure extends Error {}
 
+/** Runs one of the library's checks, whose complaint knows nothing of flags. */
+export function inWordsOfFlags<T>(check: () => T, reword: (message: string) => string): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof VpcqError ? new UsageError(reword(error.message)) : error;
+  }
+}
+
 /** The system's words for a failed call, such as `no such file or directory`. */
 export function systemReason(error: unknown): string {
   const { errno = 0 } = error as NodeJS.ErrnoException;

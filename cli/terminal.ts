@@ -4,6 +4,8 @@ import type Table from 'cli-table3';
 import picocolors from 'picocolors';
 import { printable } from '../shared/quote.ts';
 
+export { counted } from '../shared/counted.ts';
+
 const COLUMN_GAP = 2;
 const MIN_WRAPPED_WIDTH = 24;
 /** The table library's time grows with the square of its rows. */
@@ -110,10 +112,6 @@ export function table(head: string[], rows: string[][]): string {
 }
 
 /** `1 request`, `2 requests` */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** `0.4s`, `12s`, `3m05s`, `2h10m`, `4d03h` */
 export function duration(ms: number): string {
   if (ms < 9950) return `${(Math.max(0, ms) / 1000).toFixed(1)}s`;

@@ -1,8 +1,8 @@
+import { newRun } from '../../shared/client/run/send.ts';
 import { forRun } from '../../shared/request/manifest/index.ts';
 import { keepHeapSmall } from '../heap.ts';
 import { loadManifest } from '../manifest-file.ts';
 import { checkRunFlags, type RunFlags } from '../run/flags.ts';
-import { newRun } from '../run/run.ts';
 
 export async function apply(file: string, flags: RunFlags): Promise<number> {
   checkRunFlags(flags);

@@ -1,12 +1,12 @@
 import type { Client } from '../../shared/client/client.ts';
 import { VpcqError } from '../../shared/client/errors.ts';
+import { readRun } from '../../shared/client/run/read.ts';
 import { hasEnded } from '../../shared/engine/stored/documents.ts';
 import type { Result, State } from '../../shared/model/result.ts';
 import { isRun } from '../../shared/model/runs.ts';
 import { withBackend, type BackendFlags } from '../backend.ts';
 import { CommandFailure } from '../errors.ts';
 import { currentId } from '../gateway/names.ts';
-import { readRun } from '../run/run.ts';
 import { print, printJson, safe, warn } from '../terminal.ts';
 
 /** Firestore keeps a listener for each cancel that is awaited. */

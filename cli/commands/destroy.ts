@@ -1,3 +1,4 @@
+import { newRun } from '../../shared/client/run/send.ts';
 import { destroyEntries, forRun, type ManifestEntry } from '../../shared/request/manifest/index.ts';
 import { ask } from '../ask.ts';
 import { describeRequest } from '../describe.ts';
@@ -5,7 +6,6 @@ import { CommandFailure, UsageError } from '../errors.ts';
 import { keepHeapSmall } from '../heap.ts';
 import { loadManifest } from '../manifest-file.ts';
 import { checkRunFlags, type RunFlags } from '../run/flags.ts';
-import { newRun } from '../run/run.ts';
 import { counted, errorColors, safe, warn } from '../terminal.ts';
 
 async function confirm(deletes: ManifestEntry[], simulated = false): Promise<void> {

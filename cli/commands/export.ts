@@ -1,10 +1,10 @@
-import { parseNetwork } from '../../shared/request/parse/references.ts';
-import { withBackend } from '../backend.ts';
-import { UsageError } from '../errors.ts';
-import { exportProject } from '../../shared/inspect/export.ts';
+import { readNetwork } from '../../shared/client/questions.ts';
 import { asYaml } from '../../shared/inspect/export-yaml.ts';
-import { defaultProject, type BackendFlags } from '../flags.ts';
+import { exportProject } from '../../shared/inspect/export.ts';
 import { patientReads } from '../../shared/inspect/live-reads.ts';
+import { withBackend } from '../backend.ts';
+import { inWordsOfFlags, UsageError } from '../errors.ts';
+import { defaultProject, type BackendFlags } from '../flags.ts';
 import { errorColors, print, printJson, safe, warn } from '../terminal.ts';
 
 export async function exportManifest(flags: BackendFlags & { network?: string[] }): Promise<number> {
@@ -12,11 +12,10 @@ export async function exportManifest(flags: BackendFlags & { network?: string[] 
   if (project === undefined) {
     throw new UsageError('Name the project to export with --project or GOOGLE_CLOUD_PROJECT.');
   }
-  const only = flags.network?.map((name) => {
-    const network = parseNetwork(name, project);
-    if (!network.ok) throw new UsageError(`--network ${network.message}`);
-    return network.path;
-  });
+  const only = inWordsOfFlags(
+    () => flags.network?.map((name) => readNetwork(name, project)),
+    (message) => `--network ${message}`,
+  );
   const { manifest, leftOut } = await withBackend(flags, {}, async (backend) => {
     backend.simulator?.addProject(project);
     return exportProject(patientReads(await backend.compute(), backend.clock), project, only);

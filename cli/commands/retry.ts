@@ -1,11 +1,12 @@
 import { requestToRetry } from '../../shared/client/retry.ts';
+import { newRun } from '../../shared/client/run/send.ts';
 import { isRun } from '../../shared/model/runs.ts';
 import { plainId, teamOfId } from '../../shared/model/team-ids.ts';
 import { MAX_LOCAL_ID_LENGTH } from '../../shared/request/manifest/limits.ts';
 import { withBackend } from '../backend.ts';
+import { withoutRun } from '../describe.ts';
 import { UsageError } from '../errors.ts';
 import { checkRunFlags, type RunFlags } from '../run/flags.ts';
-import { newRun, withoutRun } from '../run/run.ts';
 import { sendRun } from '../run/send.ts';
 
 export async function retry(id: string, flags: RunFlags & { dropAfter?: boolean }): Promise<number> {

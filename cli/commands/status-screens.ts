@@ -1,9 +1,8 @@
 import type { Status } from '../../shared/client/status.ts';
 import { shortName } from '../../shared/model/paths.ts';
 import type { Resource } from '../../shared/model/result.ts';
-import { describeRequest } from '../describe.ts';
+import { describeRequest, withoutRun } from '../describe.ts';
 import { describeOutsider, userOf } from '../outsiders.ts';
-import { withoutRun } from '../run/run.ts';
 import { painted, tally } from '../run/wording.ts';
 import { colors, counted, duration, indented, safe, table } from '../terminal.ts';
 

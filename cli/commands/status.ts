@@ -1,5 +1,6 @@
 import { RECENT } from '../../shared/client/reads.ts';
 import { unknownRequest } from '../../shared/client/retry.ts';
+import { readRun } from '../../shared/client/run/read.ts';
 import { statusOf, type Status } from '../../shared/client/status.ts';
 import { isRun } from '../../shared/model/runs.ts';
 import { withBackend, type Backend, type BackendFlags } from '../backend.ts';
@@ -7,7 +8,6 @@ import { UsageError } from '../errors.ts';
 import { currentId } from '../gateway/names.ts';
 import { follow, openView } from '../run/follow.ts';
 import { Progress } from '../run/progress.ts';
-import { readRun } from '../run/run.ts';
 import { print, printJson, warn } from '../terminal.ts';
 import { requestDetails, requestTable } from './status-screens.ts';
 

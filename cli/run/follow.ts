@@ -1,18 +1,17 @@
 import type { Client } from '../../shared/client/client.ts';
+import { followRun } from '../../shared/client/run/follow.ts';
+import { hasArrived } from '../../shared/client/run/tracker.ts';
+import type { RunNotice } from '../../shared/client/run/watchdog.ts';
 import { outsiderOf } from '../../shared/client/status.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
-import { errorText } from '../../shared/error-text.ts';
-import { isRun } from '../../shared/model/runs.ts';
 import type { Backend } from '../backend.ts';
-import { CommandFailure } from '../errors.ts';
 import { onInterrupt } from '../interrupts.ts';
 import { outsiderNotices } from '../outsiders.ts';
-import { counted, isTerminal, print, safe, warn } from '../terminal.ts';
+import { counted, duration, isTerminal, print, safe, warn } from '../terminal.ts';
 import { queueFlagsOf, type RunFlags } from './flags.ts';
-import { hasArrived, type Item, type Progress } from './progress.ts';
+import { labelOf, type Item, type Progress } from './progress.ts';
 import { summaryOf } from './summary.ts';
 import { jsonView, plainView, type View } from './view.ts';
-import { startWatchdog } from './watchdog.ts';
 
 export interface Following {
   /** A run, or one request. */
@@ -62,13 +61,13 @@ class Stopper {
   }
 }
 
-function silence({ id, backend, flags }: Following, missing: number): CommandFailure {
-  const start = `${counted(missing, 'request')} of ${id} went unanswered for ${flags.answerTimeout} s.`;
-  if (backend.kind !== 'deployed') return new CommandFailure(start);
-  return new CommandFailure(
-    `${start} Check that vpcq is deployed in ${backend.project ?? ''}, and the logs of its submit function. ` +
-      'What was published may still run once the queue answers.',
-  );
+function noticeWords(notice: RunNotice, answerTimeoutMs: number): string {
+  switch (notice.kind) {
+    case 'silent':
+      return `The queue has yet to take in ${counted(notice.missing, 'request')}. It is given ${duration(answerTimeoutMs)}.`;
+    case 'overdue':
+      return `${labelOf(notice.id)} is overdue. Check the queue's poll function and its sweep. Still waiting.`;
+  }
 }
 
 /** Gives the exit status if a signal came. */
@@ -77,12 +76,6 @@ async function untilEnded(following: Following): Promise<{ interrupted?: number;
   const ending = new AbortController();
   const stopper = new Stopper(backend.client);
   let interrupted: number | undefined;
-  let failure: Error | undefined;
-  const fail = (error: Error): void => {
-    if (!ending.signal.aborted) failure = error;
-    ending.abort();
-  };
-
   const stopListening = onInterrupt((status) => {
     // Only a publish call that hangs is still awaited by now.
     if (ending.signal.aborted) process.exit(status);
@@ -91,36 +84,26 @@ async function untilEnded(following: Following): Promise<{ interrupted?: number;
     view.note(STOPPING);
     stopper.stop(progress);
   });
-  const stopWatchdog = startWatchdog(progress, {
-    answerTimeoutMs: flags.answerTimeout * 1000,
-    note: (text) => view.note(text),
-    giveUp: (missing) => fail(silence(following, missing)),
-  });
   const noteOutsider = outsiderNotices((sentence) => view.note(safe(sentence)));
-  const watched = backend.client
-    .follow(
-      isRun(id) ? `${id}.` : { id },
-      (document) => {
-        const item = progress.update(document);
+  const answerTimeoutMs = flags.answerTimeout * 1000;
+
+  try {
+    const sent = await followRun(backend.client, {
+      id,
+      tracker: progress,
+      ending,
+      answerTimeoutMs,
+      deployedIn: backend.kind === 'deployed' ? backend.project : undefined,
+      send,
+      onChange(document, item) {
         if (document.waiting) noteOutsider(outsiderOf(document));
         if (item) view.changed(item);
         if (item) stopper.sees(item);
-        return progress.open.size === 0;
       },
-      { signal: ending.signal },
-    )
-    .catch((error: unknown) =>
-      fail(new CommandFailure(`${errorText(error)} Lost sight of ${id}, which may go on.`)),
-    );
-
-  try {
-    const sent = (await send?.(ending.signal)) ?? progress.size;
-    await watched;
-    if (failure) throw failure;
+      onNotice: (notice) => view.note(noticeWords(notice, answerTimeoutMs)),
+    });
     return { interrupted, sent };
   } finally {
-    ending.abort();
-    stopWatchdog();
     stopListening();
     view.close();
   }

@@ -1,12 +1,10 @@
-import { hasEnded, type RequestDocument } from '../../shared/engine/stored/documents.ts';
-import type { Request } from '../../shared/model/requests.ts';
+import { Tracker, type Arrived, type Tracked } from '../../shared/client/run/tracker.ts';
 import { isUrgent } from '../../shared/model/actions.ts';
-import { describeRequest } from '../describe.ts';
+import type { Request } from '../../shared/model/requests.ts';
+import { describeRequest, withoutRun } from '../describe.ts';
 import { safe } from '../terminal.ts';
-import { withoutRun } from './run.ts';
 
-export interface Item {
-  id: string;
+export interface Item extends Tracked {
   /** The id as the manifest has it. */
   label: string;
   /** What it is about. */
@@ -15,63 +13,30 @@ export interface Item {
   urgent: boolean;
   /** Its place in the manifest, as `FILE:LINE`. */
   source?: string;
-  /** Absent until the queue has taken it in. */
-  document?: RequestDocument;
 }
 
-export type ArrivedItem = Item & { document: RequestDocument };
+export type ArrivedItem = Arrived<Item>;
 
-export function hasArrived(item: Item): item is ArrivedItem {
-  return item.document !== undefined;
+export function labelOf(id: string): string {
+  return safe(withoutRun(id));
 }
 
-/** The latest known state of each request of a run. */
-export class Progress {
-  readonly #items = new Map<string, Item>();
-  readonly #open = new Set<Item>();
+function itemOf(id: string, request: Request | undefined, home: string | undefined): Item {
+  const subject = request ? describeRequest(request, home) : 'refused on arrival';
+  return { id, label: labelOf(id), subject: safe(withoutRun(subject)), urgent: isUrgent(request) };
+}
+
+/** The requests of a run, with the words that the screens have for them. */
+export class Progress extends Tracker<Item> {
   readonly #home: string | undefined;
-  arrivals = 0;
 
   /** Names in the `home` project are shown without it. */
   constructor(home?: string) {
+    super(({ id, request }) => itemOf(id, request, home));
     this.#home = home;
   }
 
-  get items(): Item[] {
-    return [...this.#items.values()];
-  }
-
-  get open(): ReadonlySet<Item> {
-    return this.#open;
-  }
-
-  get size(): number {
-    return this.#items.size;
-  }
-
-  expect(id: string, request: Request | undefined, source?: string): Item {
-    const subject = request ? describeRequest(request, this.#home) : 'refused on arrival';
-    const item = {
-      id,
-      label: safe(withoutRun(id)),
-      subject: safe(withoutRun(subject)),
-      urgent: isUrgent(request),
-      source,
-    };
-    this.#items.set(id, item);
-    this.#open.add(item);
-    return item;
-  }
-
-  /** Gives the item, unless it had already ended. */
-  update(document: RequestDocument): ArrivedItem | undefined {
-    const item = this.#items.get(document.id) ?? this.expect(document.id, document.request);
-    const isNew = item.document === undefined;
-    // Also when it has ended, so that no older copy is kept alive.
-    const updated = Object.assign(item, { document });
-    if (!this.#open.has(item)) return undefined;
-    if (isNew) this.arrivals++;
-    if (hasEnded(document)) this.#open.delete(item);
-    return updated;
+  expect(id: string, request: Request | undefined, source?: string): void {
+    this.add({ ...itemOf(id, request, this.#home), source });
   }
 }

@@ -1,26 +1,12 @@
-import type { Client } from '../../shared/client/client.ts';
+import { publishRun, withUrgency, type Outgoing } from '../../shared/client/run/send.ts';
 import type { LogEntry } from '../../shared/engine/ports/index.ts';
-import { errorText } from '../../shared/error-text.ts';
-import type { Request } from '../../shared/model/requests.ts';
-import { asUrgent } from '../../shared/request/urgent.ts';
 import { withBackend, type Backend, type BackendOptions } from '../backend.ts';
-import { CommandFailure } from '../errors.ts';
 import { counted, indented, print, printJson, safe, warn } from '../terminal.ts';
 import { queueFlagsOf, type RunFlags } from './flags.ts';
 import { follow, nextCommands, openView } from './follow.ts';
 import { Progress } from './progress.ts';
 import { writeReport } from './report-file.ts';
 import type { View } from './view.ts';
-
-/** One publish call's worth, so that no message runs out of time behind thousands of others. */
-const BATCH = 1000;
-
-interface Outgoing {
-  /** With the run's prefix. */
-  id: string;
-  line?: number;
-  request: Request;
-}
 
 export interface Run {
   id: string;
@@ -36,40 +22,13 @@ export function destinationOf({ kind, project }: Pick<Backend, 'kind' | 'project
   return process.env.VPCQ_DEV_ENDPOINT?.trim() ? 'the queue of vpcq dev' : `the queue in ${project ?? ''}`;
 }
 
-/** Publishes in order, until done or aborted, and gives how many were sent. */
-async function publishAll(
-  client: Client,
-  run: string,
-  entries: Outgoing[],
-  signal?: AbortSignal,
-): Promise<number> {
-  let sent = 0;
-  while (sent < entries.length && !signal?.aborted) {
-    const batch = entries.slice(sent, sent + BATCH);
-    const outcomes = await Promise.allSettled(
-      batch.map(({ id, request }) => client.submit({ id, ...request })),
-    );
-    sent += outcomes.filter(({ status }) => status === 'fulfilled').length;
-    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-    if (failure && sent === 0) throw failure.reason;
-    if (failure) {
-      throw new CommandFailure(
-        `${errorText(failure.reason)} ${sent} of ${entries.length} requests were sent, and go on as ${run}.`,
-      );
-    }
-    // Lets a queue in this process take the batch in, without letting simulated time pass.
-    await new Promise((resolve) => process.nextTick(resolve));
-  }
-  return sent;
-}
-
 async function sendAndLeave(
   id: string,
   entries: Outgoing[],
   backend: Backend,
   flags: RunFlags,
 ): Promise<number> {
-  await publishAll(backend.client, id, entries);
+  await publishRun(backend.client, id, entries);
   for (const entry of entries) {
     if (flags.json) printJson({ id: entry.id, action: entry.request.action, run: id });
     else print(entry.id);
@@ -82,9 +41,7 @@ async function sendAndLeave(
 /** Sends a run's requests, shows them to their end, and gives the exit status. */
 export function sendRun(run: Run, flags: RunFlags, options: BackendOptions = {}): Promise<number> {
   const { id, manifest } = run;
-  const entries = flags.urgent
-    ? run.entries.map((entry) => ({ ...entry, request: asUrgent(entry.request) }))
-    : run.entries;
+  const entries = withUrgency(run.entries, flags.urgent);
   const say = flags.json ? warn : print;
   let view: View | undefined;
   const logged = new Set<string>();
@@ -116,7 +73,7 @@ export function sendRun(run: Run, flags: RunFlags, options: BackendOptions = {})
         `${indented(`Sending ${counted(entries.length, 'request')} to ${destinationOf(backend)}${ending}`, 0)}\n`,
       );
       view = await openView(progress, clock, flags.json);
-      const send = (signal: AbortSignal): Promise<number> => publishAll(client, id, entries, signal);
+      const send = (signal: AbortSignal): Promise<number> => publishRun(client, id, entries, signal);
       status = await follow({ id, backend, progress, view, flags, send });
     }
 

@@ -1,8 +1,8 @@
 import { warningsOfInactive } from '../../shared/model/peering/inactive.ts';
 import type { ErrorCode, PeeringResource, Warning } from '../../shared/model/result.ts';
+import { withoutRun } from '../describe.ts';
 import { colors, counted, duration, indented, safe } from '../terminal.ts';
 import { mayNotKnowUrgent, URGENT_ADVICE } from '../urgent.ts';
-import { withoutRun } from './run.ts';
 import type { ArrivedItem } from './progress.ts';
 import { tally } from './wording.ts';
 

@@ -1,7 +1,7 @@
 import type { RequestDocument } from '../../shared/engine/stored/documents.ts';
 import type { State } from '../../shared/model/result.ts';
+import { withoutRun } from '../describe.ts';
 import { colors, duration, safe } from '../terminal.ts';
-import { withoutRun } from './run.ts';
 import type { Item } from './progress.ts';
 
 export const OUTCOMES = ['changed', 'unchanged', 'failed', 'cancelled', 'superseded'] as const;

@@ -3,6 +3,8 @@ import { setMaxListeners } from 'node:events';
 import { decodeRequest } from '../engine/stored/decode.ts';
 import { resultOf, type RequestDocument } from '../engine/stored/documents.ts';
 import type { Watched } from '../engine/ports/store.ts';
+import type { CommandConfig } from '../google/config.ts';
+import type { LookupAnswer } from '../inspect/lookup.ts';
 import type { RequestInput } from '../request/input.ts';
 import { parseRequest } from '../request/parse/index.ts';
 import type { Result } from '../model/result.ts';
@@ -10,12 +12,25 @@ import type { Request } from '../model/requests.ts';
 import { connect } from './connect.ts';
 import { configFor, type Connection, type DeploymentOptions } from './connection.ts';
 import { asVpcqError, VpcqError } from './errors.ts';
+import type { Inspector } from './inspector.ts';
 import { readLocks, type Lock } from './locks.ts';
-import { listRequests, type ListOptions } from './reads.ts';
+import { listRequests, readable, type ListOptions } from './reads.ts';
 import { requestToRetry, type RetryOptions } from './retry.ts';
 import { statusOf, type Status } from './status.ts';
 import { answers, Submissions } from './submissions.ts';
 import { teamView } from './team-view.ts';
+import type {
+  ApplyOptions,
+  EndedRun,
+  Export,
+  ExportOptions,
+  LookupOptions,
+  ManifestInput,
+  Plan,
+  ReadOptions,
+  SendOptions,
+  SentRun,
+} from './types.ts';
 import { waitLimits, type WaitOptions } from './wait-limits.ts';
 import { pingStore, watchUntil } from './watch.ts';
 
@@ -38,26 +53,27 @@ function nextSequence(): string {
 export class Client {
   /** Whose topic it publishes to. */
   readonly team: string | undefined;
-  readonly #project: string | undefined;
+  readonly #config: CommandConfig;
   readonly #connect: () => Promise<Connection>;
   readonly #submissions = new Submissions();
   readonly #calls = new Set<Promise<unknown>>();
   readonly #closing = new AbortController();
   #connection: Promise<Connection> | undefined;
+  #inspector: Inspector | undefined;
   #closed: Promise<void> | undefined;
 
   /** Loads and opens nothing: the first call does. */
   constructor(options: ClientOptions = {}) {
     const config = configFor(options);
     this.team = config.team;
-    this.#project = config.project;
+    this.#config = config;
     this.#connect = options.connect ?? (() => connect(config));
     setMaxListeners(0, this.#closing.signal);
   }
 
   /** Checks a request, publishes it and gives its id. Requests are published in the order of the calls. */
   async submit(input: RequestInput | (Request & { id?: string })): Promise<string> {
-    const parsed = parseRequest(input, { project: this.#project });
+    const parsed = parseRequest(input, { project: this.#config.project });
     if (!parsed.ok) {
       const { problems } = parsed;
       throw new VpcqError('invalid_request', problems.map(({ message }) => message).join(' '), { problems });
@@ -124,6 +140,36 @@ export class Client {
     return this.submit({ ...request, id: options.id });
   }
 
+  /** What `apply` would change. Like `export` and `lookup`, it only reads Compute, with the caller's own rights. */
+  async plan(manifest: ManifestInput, options: ReadOptions = {}): Promise<Plan> {
+    return (await this.#inspect()).plan(manifest, options);
+  }
+
+  /** Publishes a manifest's requests as one run, and leaves them to the queue. */
+  apply(manifest: ManifestInput, options: SendOptions & { wait: false }): Promise<SentRun>;
+  /** Sends a manifest as one run, and waits for its end. After a timeout or an abort, what was sent goes on. */
+  apply(manifest: ManifestInput, options?: ApplyOptions & { wait?: true }): Promise<EndedRun>;
+  async apply(
+    manifest: ManifestInput,
+    options: ApplyOptions & { wait?: boolean } = {},
+  ): Promise<SentRun | EndedRun> {
+    const { apply } = await import('./apply.ts');
+    const read = (ids: string[]): Promise<RequestDocument[]> =>
+      this.#call(async ({ store }) => readable(await store.get('requests', ids)));
+    const sender = { queue: this, read, project: this.#config.project, closing: this.#closing.signal };
+    return apply(sender, manifest, options);
+  }
+
+  /** A project's peerings and routes as a manifest. */
+  async export(options: ExportOptions = {}): Promise<Export> {
+    return (await this.#inspect()).export(options);
+  }
+
+  /** Which route of a network wins for an address, and why the others lose. */
+  async lookup(network: string, address: string, options: LookupOptions = {}): Promise<LookupAnswer> {
+    return (await this.#inspect()).lookup(network, address, options);
+  }
+
   /** Rejects unless the queue's documents can be read. */
   ping(): Promise<void> {
     return this.#call(({ store }) => pingStore(store));
@@ -138,7 +184,12 @@ export class Client {
   async #disconnect(): Promise<void> {
     await Promise.allSettled(this.#calls);
     const connection = await this.#connection?.catch(() => undefined);
-    await connection?.close();
+    await Promise.all([connection?.close(), this.#inspector?.close()]);
+  }
+
+  async #inspect(): Promise<Inspector> {
+    const { Inspector } = await import('./inspector.ts');
+    return (this.#inspector ??= new Inspector(this.#config, this.#closing.signal));
   }
 
   async #watch<T>(

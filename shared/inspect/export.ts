@@ -19,7 +19,7 @@ export interface ExportedManifest {
 
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
-export interface Export {
+export interface ProjectExport {
   manifest: ExportedManifest;
   /** A sentence for each resource that no request can describe. */
   leftOut: string[];
@@ -30,7 +30,7 @@ export async function exportProject(
   compute: LiveReads,
   project: string,
   only?: NetworkPath[],
-): Promise<Export> {
+): Promise<ProjectExport> {
   const [networkList, routeList] = await Promise.all([
     compute.listNetworks(project),
     compute.listRoutes(project),
@@ -44,7 +44,8 @@ export async function exportProject(
   const wanted = only.map((path) => (projectOf(path) === project ? networkPath(id, nameOf(path)) : path));
   const chosen = networks.filter(({ selfLink }) => wanted.includes(pathOfLink(selfLink)));
   const missing = wanted.find((path) => !chosen.some(({ selfLink }) => pathOfLink(selfLink) === path));
-  if (missing !== undefined) throw new ReadFailure(`Project ${id} has no network ${shortName(missing)}.`);
+  if (missing !== undefined)
+    throw new ReadFailure(`Project ${id} has no network ${shortName(missing)}.`, { isMissing: true });
   return manifestOf(
     id,
     chosen,
@@ -52,7 +53,7 @@ export async function exportProject(
   );
 }
 
-export function manifestOf(project: string, networks: LiveNetwork[], routes: LiveRoute[]): Export {
+export function manifestOf(project: string, networks: LiveNetwork[], routes: LiveRoute[]): ProjectExport {
   const leftOut: string[] = [];
   const listOf = (action: Action, entries: Entry[]): Entry[] | undefined => {
     const valid = entries.filter((entry) => {

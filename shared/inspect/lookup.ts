@@ -1,9 +1,10 @@
 import type { LiveRoute } from '../model/live.ts';
-import { nameOf } from '../model/paths.ts';
+import { nameOf, pathOfLink, projectOf, shortName } from '../model/paths.ts';
 import type { NetworkPath } from '../model/requests.ts';
 import type { Warning } from '../model/result.ts';
 import { routeContent } from '../model/route/content.ts';
 import { isSubnetRoute, selectRoutes } from '../model/route/select.ts';
+import { needed, type LiveReads } from './live-reads.ts';
 
 export interface ShownRoute {
   name: string;
@@ -15,10 +16,13 @@ export interface ShownRoute {
   warnings: Warning[];
 }
 
-export interface LookupAnswer {
+export interface LookupQuestion {
   network: NetworkPath;
   address: string;
   tags: string[];
+}
+
+export interface LookupAnswer extends LookupQuestion {
   winners: ShownRoute[];
   losers: (ShownRoute & { reason: string })[];
   /** The kinds of route that Compute does not list, and that may win instead. */
@@ -65,4 +69,18 @@ export function lookUp(
     losers: losers.map(({ route, reason }) => ({ ...shown(route), reason })),
     unseen: UNSEEN,
   };
+}
+
+export async function lookUpLive(compute: LiveReads, question: LookupQuestion): Promise<LookupAnswer> {
+  // The list alone would not tell a missing network from one with no routes, nor know a project number.
+  const { selfLink } = needed(
+    `read network ${shortName(question.network)}`,
+    await compute.getNetwork(question.network),
+  );
+  const network = pathOfLink(selfLink);
+  const routes = needed(
+    `list the routes of ${shortName(network)}`,
+    await compute.listRoutes(projectOf(network), network),
+  );
+  return lookUp(network, routes, question.address, question.tags);
 }

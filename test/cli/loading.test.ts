@@ -40,5 +40,6 @@ describe("Google's clients are not loaded", () => {
     const args = [...nodeArgs, '--input-type=module', '--eval', program];
     const { stderr } = await promisify(execFile)(process.execPath, args, { env: cleanEnvironment() });
     assertNoGoogle(stderr, /loads .*client\/client/);
+    assert.doesNotMatch(stderr, /js-yaml|shared\/(plan|inspect|request\/manifest|client\/run)\//);
   });
 });

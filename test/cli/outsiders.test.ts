@@ -8,7 +8,7 @@ import { renderReport } from '../../cli/report/index.ts';
 import { follow } from '../../cli/run/follow.ts';
 import { Frame } from '../../cli/run/live-view.ts';
 import { Progress } from '../../cli/run/progress.ts';
-import { startWatchdog } from '../../cli/run/watchdog.ts';
+import { startWatchdog } from '../../shared/client/run/watchdog.ts';
 import { peer, testQueue } from '../client/support.ts';
 
 const USER = 'ann@example.com';
@@ -179,7 +179,7 @@ describe('An outsider on the screens', () => {
     const world = await blocked(routes(5, { timeout: '2h' }), { ms: 3_600_000 });
     const timers = sinon.useFakeTimers({ now: world.now });
     const alarm = sinon.spy();
-    const stop = startWatchdog(progressOf(world), { answerTimeoutMs: 60_000, note: alarm, giveUp: alarm });
+    const stop = startWatchdog(progressOf(world), { answerTimeoutMs: 60_000, notice: alarm, giveUp: alarm });
     timers.tick(5000);
     stop();
     timers.restore();

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { stripVTControlCharacters } from 'node:util';
 import sinon from 'sinon';
 import { requestDetails } from '../../cli/commands/status-screens.ts';
+import { follow } from '../../cli/run/follow.ts';
 import { Frame } from '../../cli/run/live-view.ts';
 import { Progress } from '../../cli/run/progress.ts';
 import { summaryOf } from '../../cli/run/summary.ts';
-import { startWatchdog } from '../../cli/run/watchdog.ts';
 import { duration, table } from '../../cli/terminal.ts';
 import { peer, testQueue } from '../client/support.ts';
 
@@ -90,13 +90,22 @@ describe("The command's screens", () => {
   it('say once that a request is overdue, and go on waiting', async () => {
     const { progress, now } = await progressOf([peer('core', 'shop', { id: 'one' })], 1000);
     const timers = sinon.useFakeTimers({ now });
-    const [note, giveUp] = [sinon.spy(), sinon.spy()];
-    const stop = startWatchdog(progress, { answerTimeoutMs: 60_000, note, giveUp });
+    const note = sinon.spy();
+    let loseSight;
+    const client = { follow: () => new Promise((_, reject) => (loseSight = reject)) };
+    const following = follow({
+      id: 'one',
+      backend: { client, kind: 'deployed' },
+      progress,
+      view: { note, close() {} },
+      flags: { answerTimeout: 60 },
+    });
     timers.tick(200_000);
     assert.equal(note.callCount, 0);
     timers.tick(400_000);
-    stop();
-    assert.deepEqual([note.callCount, giveUp.callCount], [1, 0]);
+    loseSight(new Error('Gone.'));
+    await assert.rejects(following, /Gone. Lost sight of one/);
+    assert.equal(note.callCount, 1);
     assert.match(note.firstCall.args[0], /^one is overdue/);
   });
 });
