@@ -1,5 +1,5 @@
 import type { HistoryEntry, RequestDocument } from '../../shared/engine/stored/documents.ts';
-import { historyOf } from '../../shared/engine/stored/version-1.ts';
+import { historyOf } from '../../shared/engine/stored/releases.ts';
 import type { NetworkPath } from '../../shared/model/requests.ts';
 
 /** `held`: the request has its networks, and is reading or between two operations. */

@@ -2,7 +2,7 @@ import type { Client } from '../../shared/client/client.ts';
 import { followRun } from '../../shared/client/run/follow.ts';
 import { hasArrived } from '../../shared/client/run/tracker.ts';
 import type { RunNotice } from '../../shared/client/run/watchdog.ts';
-import { outsiderOf } from '../../shared/client/status.ts';
+import { outsiderOf } from '../../shared/engine/stored/releases.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import type { Backend } from '../backend.ts';
 import { onInterrupt } from '../interrupts.ts';

@@ -1,6 +1,6 @@
 import { createLogUpdate } from 'log-update';
 import { byPlaceInLine } from '../../shared/client/line.ts';
-import { outsiderOf } from '../../shared/client/status.ts';
+import { outsiderOf } from '../../shared/engine/stored/releases.ts';
 import { hasEnded } from '../../shared/engine/stored/documents.ts';
 import type { Clock } from '../../shared/engine/ports/index.ts';
 import { userOf } from '../outsiders.ts';

@@ -1,12 +1,18 @@
 import { decodeLock } from '../engine/stored/decode.ts';
-import type { Holder, Mode, Outsider, RequestDocument, Waiting } from '../engine/stored/documents.ts';
-import { isParked } from '../engine/stored/marks.ts';
+import {
+  isParked,
+  type Holder,
+  type Mode,
+  type Outsider,
+  type RequestDocument,
+  type Waiting,
+} from '../engine/stored/documents.ts';
+import { outsiderOf } from '../engine/stored/releases.ts';
 import { networkOfLock } from '../model/paths.ts';
 import type { Action, NetworkPath, Request } from '../model/requests.ts';
 import { isUrgent } from '../model/actions.ts';
 import { byPlaceInLine } from './line.ts';
 import { listRequests, readable, type Reader } from './reads.ts';
-import { outsiderOf } from './status.ts';
 
 export interface LockHolder {
   /** A team's is in full, as TEAM~ID. */

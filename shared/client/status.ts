@@ -1,6 +1,6 @@
 import type { HistoryEntry, Outsider, RequestDocument, Waiting } from '../engine/stored/documents.ts';
 import type { ComputeError } from '../engine/ports/compute.ts';
-import { historyOf, missingOf } from '../engine/stored/version-1.ts';
+import { historyOf, missingOf, outsiderOf } from '../engine/stored/releases.ts';
 import { networkOfLock } from '../model/paths.ts';
 import type { NetworkPath, Request } from '../model/requests.ts';
 import { resultSoFar, type ResultSoFar } from '../model/result.ts';
@@ -22,11 +22,6 @@ export interface Status extends ResultSoFar {
   /** What a `not_found` error did not find, where that is known. */
   missing?: Missing;
   history: (Omit<HistoryEntry, 'at'> & { at: string })[];
-}
-
-/** An earlier release copies the stored field unchanged when it moves the request on, so it may be stale. */
-export function outsiderOf({ outsider, waiting, error }: RequestDocument): Outsider | undefined {
-  return waiting?.reason === 'retry' || error?.code === 'timed_out' ? outsider : undefined;
 }
 
 export function statusOf(document: RequestDocument): Status {

@@ -1,29 +1,42 @@
-import { cancel } from './control/cancel.ts';
 import { recheck } from './after/dependencies.ts';
-import { hasEnded } from './stored/documents.ts';
-import { followUp } from './follow-up.ts';
+import { cancel } from './control/cancel.ts';
 import { keepHold } from './control/hold.ts';
-import type { Invocation, Wake } from './process/invocation.ts';
+import { drive } from './driver/drive.ts';
+import { followUp } from './follow-up.ts';
 import { grantTo } from './line/grant.ts';
 import { resume } from './parking/parked.ts';
+import type { Invocation, Wake } from './process/invocation.ts';
+import type { Phase } from './state/phases.ts';
 import type { RequestRecord } from './stored/records.ts';
-import { drive } from './driver/drive.ts';
 
-/** Does whatever a request's state calls for. It is harmless to do this twice, or at the wrong time. */
+/** Does whatever a request's phase calls for. It is harmless to do this twice, or at the wrong time. */
 export async function advance(invocation: Invocation, record: RequestRecord, wake: Wake): Promise<void> {
-  const { data } = record;
-  if (hasEnded(data)) return data.resultPublished ? undefined : followUp(invocation, record);
+  const { phase, request, stamp } = record.data;
+  const inPhase = <P extends Phase>(known: P): RequestRecord<P> => ({
+    ...record,
+    data: { ...record.data, phase: known },
+  });
+  const isEarly = (until?: Date): boolean =>
+    until !== undefined && until.getTime() > invocation.now() && wake.stamp !== stamp;
 
-  const isPaused = data.retryAt && data.retryAt.getTime() > invocation.now() && wake.stamp !== data.stamp;
-  if (isPaused) return;
-  const { request } = data;
-  if (data.state === 'running')
-    return request?.action === 'network.hold'
-      ? keepHold(invocation, record, request)
-      : drive(invocation, record, wake);
-  if (data.waitsFor) return recheck(invocation, record, wake);
-  if (data.retryAt) return resume(invocation, record, wake);
-  return request?.action === 'request.cancel'
-    ? cancel(invocation, record, request)
-    : grantTo(invocation, record);
+  switch (phase.kind) {
+    case 'after':
+    case 'behind':
+      return recheck(invocation, inPhase(phase), wake);
+    case 'in-line':
+      return request?.action === 'request.cancel'
+        ? cancel(invocation, record, request)
+        : grantTo(invocation, record);
+    case 'resting':
+    case 'parked':
+      return isEarly(phase.until) ? undefined : resume(invocation, inPhase(phase), wake);
+    case 'running':
+      return isEarly(phase.pause?.until) ? undefined : drive(invocation, inPhase(phase), wake);
+    case 'holding':
+      return isEarly(phase.pause?.until) ? undefined : keepHold(invocation, inPhase(phase));
+    case 'ended':
+      return followUp(invocation, inPhase(phase));
+    case 'answered':
+      return;
+  }
 }

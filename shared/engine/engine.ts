@@ -1,14 +1,15 @@
-import { accept } from './intake/accept.ts';
 import { advance } from './advance.ts';
+import { RecentReads } from './after/recent-reads.ts';
 import { Examiner } from './checkup/examiner.ts';
 import { readCheckup } from './checkup/message.ts';
+import { accept } from './intake/accept.ts';
+import type { Message, Ports } from './ports/index.ts';
 import { Coalescer } from './process/coalescer.ts';
-import { UnreadableDocument } from './stored/decode.ts';
 import { Invocation, type Process } from './process/invocation.ts';
 import { isNudge, readNudge } from './process/nudges.ts';
-import type { Message, Ports } from './ports/index.ts';
-import { RecentReads } from './after/recent-reads.ts';
 import type { Settings } from './settings.ts';
+import { isIn } from './state/phases.ts';
+import { UnreadableDocument } from './stored/decode.ts';
 import { Sweeper } from './sweep.ts';
 
 /** The queue. Both methods reject only when the message should be delivered again. */
@@ -61,7 +62,7 @@ export class Engine {
     try {
       const record = await invocation.records.get(nudge.id);
       // A request that was woken early has a driver. A second one would only watch its operation twice.
-      if (nudge.alarm && record?.data.state === 'running') return;
+      if (nudge.alarm && isIn(record?.data, 'running')) return;
       if (record) await invocation.advance(record, { by, stamp: nudge.stamp });
     } catch (error) {
       // Delivering it again would not help, and the sweep keeps the document in view.

@@ -1,6 +1,6 @@
-import type { Invocation } from './process/invocation.ts';
 import { LockReader } from './line/lock-reader.ts';
 import type { Message } from './ports/index.ts';
+import type { Invocation } from './process/invocation.ts';
 import { queries } from './stored/queries.ts';
 import type { Page } from './stored/records.ts';
 

@@ -1,14 +1,12 @@
 import { failureOf } from '../engine/compute/errors.ts';
 import { readLive } from '../engine/compute/read-live.ts';
+import { claimed, decide, type Past } from '../engine/decide.ts';
 import { foldWrite, type ResourceChange } from '../model/change.ts';
 import { footprint } from '../model/footprint.ts';
-import { nextStep } from '../model/next-step.ts';
 import type { Change } from '../model/requests.ts';
 import type { Failure, Resource, Warning } from '../model/result.ts';
-import type { Progress } from '../model/step.ts';
-import { timesMade, writeKey } from '../model/write-keys.ts';
-import { describeWrite } from '../model/write.ts';
-import { checkRights, type Rights } from '../request/rights/index.ts';
+import { writeKey } from '../model/write-keys.ts';
+import type { Rights } from '../request/rights/index.ts';
 import { predict } from './predict.ts';
 import type { Surroundings } from './refusals.ts';
 import { trafficShifts } from './traffic.ts';
@@ -25,13 +23,11 @@ export interface Walk {
   error?: Failure;
 }
 
-/** No request makes one write more often: a replacement may first delete a temporary route that was left. */
-const MAX_REPEATS = 2;
-
 /** Takes a request through the engine's own steps, with each write going to the snapshot. */
 export async function walk(request: Change, around: Surroundings, rights: Rights): Promise<Walk> {
   const { snapshot } = around;
-  const progress: Progress = { ...footprint(request), made: [] };
+  const options = { userProject: request.userProject };
+  const past: Past = { ...claimed(footprint(request), rights), made: [] };
   const changes = new Map<string, ResourceChange>();
   const ended = (outcome: Partial<Walk>): Walk => ({
     // A temporary route comes and goes.
@@ -39,39 +35,38 @@ export async function walk(request: Change, around: Surroundings, rights: Rights
     traffic: [],
     resources: [],
     warnings: [],
-    keys: progress.keys,
+    keys: past.keys,
     ...outcome,
   });
 
   for (;;) {
-    const reading = await readLive(snapshot, request, progress.peer);
+    const reading = await readLive(snapshot, request, past.peer);
     if (!reading.ok) return ended({ error: failureOf(reading.attempt, reading.error) });
-    const { step, resources, warnings } = nextStep(request, reading.live, progress);
-    if (step.kind === 'done') {
-      const done = ended({ resources, warnings });
-      return {
-        ...done,
-        traffic: await trafficShifts(done.changes, snapshot, { userProject: request.userProject }),
-      };
+    const { decision, resources, warnings } = decide({ request, rights, past, live: reading.live, now: 0 });
+    switch (decision.kind) {
+      case 'end': {
+        if (decision.ending.error) return ended({ error: decision.ending.error });
+        const done = ended({ resources, warnings });
+        return { ...done, traffic: await trafficShifts(done.changes, snapshot, options) };
+      }
+      case 'forbid':
+        return ended({ error: decision.error });
+      case 'undo':
+        past.ending = decision.ending;
+        break;
+      case 'widen':
+        Object.assign(past, decision.footprint, { peer: decision.peer });
+        break;
+      case 'write': {
+        const prediction = await predict(around, decision.write, options);
+        if (!prediction.ok) return ended({ error: prediction.error, warnings: prediction.warnings ?? [] });
+        past.made.push(writeKey(decision.write));
+        foldWrite(changes, decision.write, prediction);
+        break;
+      }
+      case 'reread':
+      case 'settle':
+        throw new Error('A snapshot never lags, and its routes need no time to spread.');
     }
-    if (step.kind === 'fail') return ended({ error: step.error });
-
-    if (step.kind === 'widen') {
-      const { peer } = step;
-      Object.assign(progress, step.footprint, { peer });
-      const message = checkRights(request, rights, peer);
-      if (message !== undefined) return ended({ error: { code: 'not_allowed', message } });
-      continue;
-    }
-
-    const objection = rights.team?.checkStep(request, step);
-    if (objection !== undefined) return ended({ error: { code: 'not_allowed', message: objection } });
-    if (timesMade(progress.made, step.write) === MAX_REPEATS) {
-      throw new Error(`The plan cannot get past "${describeWrite(step.write)}".`);
-    }
-    const prediction = await predict(around, step.write, { userProject: request.userProject });
-    if (!prediction.ok) return ended({ error: prediction.error, warnings: prediction.warnings ?? [] });
-    progress.made.push(writeKey(step.write));
-    foldWrite(changes, step.write, prediction);
   }
 }

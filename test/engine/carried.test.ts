@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { versionOf } from '../../shared/engine/stored/documents.ts';
+import { versionOf } from '../../shared/engine/stored/releases.ts';
 import { footprint } from '../../shared/model/footprint.ts';
 import { asLive, differences } from '../../shared/model/route/content.ts';
 import { isSameRequest } from '../../shared/model/same-request.ts';

@@ -65,7 +65,7 @@ const REMOVALS = {
   },
   "the look for the queue's own work behind a rate limit": {
     file: 'shared/engine/driver/retry.ts',
-    from: '(await isOwnLoad(driver))',
+    from: '(await isOwnLoad(driver, error))',
     to: 'false',
     breaks: ['own work'],
   },
@@ -119,8 +119,8 @@ const REMOVALS = {
     breaks: ['order'],
   },
   "the look for a run's cancel before a grant": {
-    file: 'shared/engine/stored/queries.ts',
-    from: 'if (stopsRun(document)) return STOP_RANK;',
+    file: 'shared/engine/state/rank.ts',
+    from: 'if (stopsRun(ticket)) return STOP_RANK;',
     to: '',
     breaks: ['stop'],
   },
@@ -132,8 +132,8 @@ const REMOVALS = {
   },
   "the note of a holder's repeat": {
     file: 'shared/engine/control/hold.ts',
-    from: 'return document.aliveAt ?? document.publishedAt;',
-    to: 'return document.publishedAt;',
+    from: 'return ticket.aliveAt ?? ticket.publishedAt;',
+    to: 'return ticket.publishedAt;',
     breaks: ['hold'],
   },
   'the refusal of a request from inside a hold': {

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { VERSIONS } from '../../shared/engine/stored/documents.ts';
-import { historyOf, missingOf } from '../../shared/engine/stored/version-1.ts';
+import { historyOf, missingOf, VERSIONS } from '../../shared/engine/stored/releases.ts';
 import { writeKey } from '../../shared/model/write-keys.ts';
 import { assertSucceeded, createWorld, route } from '../engine/world.ts';
 import { put, sweep } from '../simulation/stage.ts';

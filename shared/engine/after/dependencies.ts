@@ -1,15 +1,25 @@
 import { runOf } from '../../model/runs.ts';
 import { cancelled } from '../control/cancel.ts';
-import { hasEnded, type RequestDocument } from '../stored/documents.ts';
-import type { Invocation, Wake } from '../process/invocation.ts';
 import { endsBehindHold } from '../line/inside-hold.ts';
 import { hasUrgentPlace, lendPlace } from '../line/places.ts';
-import { isInLine, marks } from '../stored/marks.ts';
+import type { Invocation, Wake } from '../process/invocation.ts';
 import { orderAfter } from '../state/order.ts';
-import { queries, rankOf } from '../stored/queries.ts';
-import type { Page, RequestRecord, Saved } from '../stored/records.ts';
+import {
+  hasEnded,
+  isIn,
+  stateOf,
+  waitsFor,
+  watchedBy,
+  type After,
+  type Dependent,
+  type Ticket,
+} from '../state/phases.ts';
+import { rankOf } from '../state/rank.ts';
+import { behind, ended, inLine, recheckAt } from '../state/transitions.ts';
+import { marks } from '../stored/marks.ts';
+import { queries } from '../stored/queries.ts';
+import { isRecordIn, type Page, type RequestRecord, type Saved } from '../stored/records.ts';
 import { refusalMeantBy } from './reuses.ts';
-import { ended, inLine, waitingFor } from '../state/transitions.ts';
 
 // A waiter and the request that it waits for may act at the same moment. Each writes first and reads second:
 // the waiter stores `waitsFor` and then reads the other, and the other stores its end and then queries for
@@ -20,7 +30,7 @@ import { ended, inLine, waitingFor } from '../state/transitions.ts';
 // likely to end last, and reads the rest when that one has succeeded. A failure of any still wakes it.
 
 /** What is known of the requests waited for. `undefined` is one that has not arrived. */
-type Known = Map<string, RequestDocument | undefined>;
+type Known = Map<string, Ticket | undefined>;
 
 /** A waiter on no more than these watches them all. */
 const FEW = 3;
@@ -28,46 +38,44 @@ const PAGE = 20;
 /** How long the sweep leaves a waiter on many alone, once it knows that they have all arrived. */
 const QUIET_MS = 15 * 60_000;
 
-function arrivalDeadline({ acceptedAt, request }: RequestDocument): number {
+function arrivalDeadline({ acceptedAt, request }: Ticket): number {
   return acceptedAt.getTime() + (request?.timeout ?? 0) * 1000;
 }
 
 export function awaitingDependencies(
-  document: RequestDocument,
+  ticket: Ticket,
   ids: string[],
   now: number,
   known: Known = new Map(),
-): RequestDocument {
+): Ticket<After> {
   // One that has not arrived yet counts as the last.
   const orderOf = (id: string): string => known.get(id)?.order ?? `~${id}`;
   const watching =
     ids.length > FEW ? ids.reduce((last, id) => (orderOf(id) > orderOf(last) ? id : last)) : undefined;
-  const waiting = { ...waitingFor(document, 'after', ids, now), watching };
-  if (watching !== undefined && ids.every((id) => known.get(id))) {
-    return {
-      ...waiting,
-      dueAt: new Date(now + Math.max(QUIET_MS, 4 * (now - document.acceptedAt.getTime()))),
-    };
-  }
-  const deadline = arrivalDeadline(document);
-  const isSooner = deadline > now && deadline < (waiting.dueAt?.getTime() ?? Infinity);
-  return isSooner ? { ...waiting, dueAt: new Date(deadline) } : waiting;
+  const deadline = arrivalDeadline(ticket);
+  const dueAt =
+    watching !== undefined && ids.every((id) => known.get(id))
+      ? now + Math.max(QUIET_MS, 4 * (now - ticket.acceptedAt.getTime()))
+      : Math.min(recheckAt(ticket, now).getTime(), deadline > now ? deadline : Infinity);
+  return { ...ticket, phase: { kind: 'after', waitsFor: ids, watching, dueAt: new Date(dueAt) } };
 }
 
-function dependencyFailed(document: RequestDocument, cause: string, now: number): RequestDocument {
+function dependencyFailed(ticket: Ticket, cause: string, now: number): Ticket {
   const message = `${cause}. Nothing was changed; correct that and send this request again under a new id.`;
-  return ended(document, { state: 'failed', error: { code: 'dependency_failed', message } }, now);
+  return ended(ticket, { state: 'failed', error: { code: 'dependency_failed', message } }, now);
 }
 
-/** The waiter's next document, or the same object if it goes on waiting. */
-function reconsidered(waiter: RequestDocument, known: Known, now: number): RequestDocument {
-  if (waiter.waiting?.reason === 'earlier') {
+/** The waiter's next ticket, or the same object if it goes on waiting. */
+function reconsidered(waiter: Ticket<Dependent>, known: Known, now: number): Ticket {
+  const { phase } = waiter;
+  if (phase.kind === 'behind') {
     const ownRank = rankOf(waiter) ?? '';
-    const isAhead = (other?: RequestDocument): boolean => ((other && rankOf(other)) ?? ownRank) < ownRank;
+    const isAhead = (other?: Ticket): boolean => ((other && rankOf(other)) ?? ownRank) < ownRank;
     return [...known.values()].some(isAhead) ? waiter : inLine(waiter);
   }
 
-  let { order, waitsFor = [] } = waiter;
+  let { order } = waiter;
+  let left = phase.waitsFor;
   for (const [id, dependency] of known) {
     if ((dependency?.acceptedAt.getTime() ?? now) >= arrivalDeadline(waiter)) {
       return dependencyFailed(
@@ -77,30 +85,31 @@ function reconsidered(waiter: RequestDocument, known: Known, now: number): Reque
       );
     }
     if (!dependency || !hasEnded(dependency)) continue;
-    const { stoppedBy } = dependency;
+    const { state, error, stoppedBy } = dependency.phase;
     if (stoppedBy !== undefined && runOf(id) === runOf(waiter.id))
       return cancelled(waiter, stoppedBy, now, true);
-    if (dependency.state !== 'succeeded') {
-      const outcome = dependency.error ? `failed (${dependency.error.code})` : `was ${dependency.state}`;
+    if (state !== 'succeeded') {
+      const outcome = error ? `failed (${error.code})` : `was ${state}`;
       return dependencyFailed(waiter, `Request ${id}, named in after, ${outcome}`, now);
     }
     order = orderAfter(order, dependency.order);
-    waitsFor = waitsFor.filter((other) => other !== id);
+    left = left.filter((other) => other !== id);
   }
-  const isStillWatching = waiter.watching !== undefined && waitsFor.includes(waiter.watching);
-  if (waitsFor === waiter.waitsFor || (isStillWatching && !isDue(waiter, now))) return waiter;
+  const isStillWatching = phase.watching !== undefined && left.includes(phase.watching);
+  if (left === phase.waitsFor || (isStillWatching && !isDue(waiter, now))) return waiter;
   const moved = { ...waiter, order };
-  return waitsFor.length > 0 ? awaitingDependencies(moved, waitsFor, now, known) : inLine(moved);
+  return left.length > 0 ? awaitingDependencies(moved, left, now, known) : inLine(moved);
 }
 
-function isDue({ dueAt }: RequestDocument, now: number): boolean {
-  return !dueAt || dueAt.getTime() <= now;
+function isDue({ phase }: Ticket<Dependent>, now: number): boolean {
+  return phase.dueAt.getTime() <= now;
 }
 
 /** The watched request is always read afresh, since it is the one that the waiter must not miss. */
-async function readDependencies(invocation: Invocation, waiter: RequestDocument): Promise<Known> {
+async function readDependencies(invocation: Invocation, waiter: Ticket<Dependent>): Promise<Known> {
   const { records, process } = invocation;
-  const { waitsFor = [], watching } = waiter;
+  const { waitsFor } = waiter.phase;
+  const watching = watchedBy(waiter);
   const now = invocation.now();
   // Past the deadline, a request that has not arrived fails the waiter, so that has to be sure too.
   const mayBeOld = watching !== undefined && now < arrivalDeadline(waiter);
@@ -118,29 +127,33 @@ async function readDependencies(invocation: Invocation, waiter: RequestDocument)
 /** The last check before a waiter joins the line. */
 async function unlessReused(
   invocation: Invocation,
-  waiter: RequestDocument,
-  next: RequestDocument,
+  waiter: Ticket,
+  next: Ticket,
   known: Known,
-): Promise<RequestDocument> {
-  if (waiter.waiting?.reason !== 'after' || !isInLine(next)) return next;
+): Promise<Ticket> {
+  if (!isIn(waiter, 'after') || !isIn(next, 'in-line')) return next;
   const refusal = await refusalMeantBy(invocation, waiter, [...known.values()]);
   if (!refusal) return next;
-  const cause = `Request ${refusal.reuses ?? ''}, named in after, was sent again with other content, and that was refused (${refusal.error?.code ?? ''})`;
+  const cause = `Request ${refusal.reuses ?? ''}, named in after, was sent again with other content, and that was refused (${refusal.phase.error?.code ?? ''})`;
   return dependencyFailed(waiter, cause, invocation.now());
 }
 
 /** Reads everything that a request waits for, and moves it on if it can. */
-export async function recheck(invocation: Invocation, record: RequestRecord, wake: Wake): Promise<void> {
+export async function recheck(
+  invocation: Invocation,
+  record: RequestRecord<Dependent>,
+  wake: Wake,
+): Promise<void> {
   const waiter = record.data;
-  const { waitsFor = [], waiting } = waiter;
+  const { kind, waitsFor } = waiter.phase;
   const known = await readDependencies(invocation, waiter);
   const now = invocation.now();
 
   let next = await unlessReused(invocation, waiter, reconsidered(waiter, known, now), known);
-  if (next.waiting?.reason === 'after' && wake.by !== 'hand-off') {
+  if (next.phase.kind === 'after' && wake.by !== 'hand-off') {
     const found = [...known.values()];
     const ordinary = found.flatMap((each) =>
-      each?.state === 'queued' && !hasUrgentPlace(each) ? each.id : [],
+      each && stateOf(each) === 'queued' && !hasUrgentPlace(each) ? each.id : [],
     );
     await lendPlace(invocation, waiter, ordinary);
     if (await isInCycle(invocation, record.id, found)) {
@@ -150,13 +163,9 @@ export async function recheck(invocation: Invocation, record: RequestRecord, wak
     }
   }
   if (next === waiter) {
-    if (waiting?.reason === 'earlier' && (await endsBehindHold(invocation, record, [...known.values()][0])))
-      return;
+    if (kind === 'behind' && (await endsBehindHold(invocation, record, [...known.values()][0]))) return;
     if (!isDue(waiter, now)) return;
-    const isAfter = waiting?.reason === 'after';
-    next = isAfter
-      ? awaitingDependencies(next, waitsFor, now, known)
-      : waitingFor(next, 'earlier', waitsFor, now);
+    next = kind === 'after' ? awaitingDependencies(next, waitsFor, now, known) : behind(next, waitsFor, now);
   }
 
   const outcome = await invocation.records.save(record, next);
@@ -165,17 +174,17 @@ export async function recheck(invocation: Invocation, record: RequestRecord, wak
 }
 
 /** It has stopped waiting, or it now watches a request that may have ended before the save. */
-function needsAnotherLook(before: RequestDocument, after: RequestDocument): boolean {
-  return !after.waitsFor || after.watching !== before.watching;
+function needsAnotherLook(before: Ticket, after: Ticket): boolean {
+  return !isIn(after, 'after', 'behind') || watchedBy(after) !== watchedBy(before);
 }
 
 async function isInCycle(
   { records }: Invocation,
   id: string,
-  dependencies: (RequestDocument | undefined)[],
+  dependencies: (Ticket | undefined)[],
 ): Promise<boolean> {
-  const waitsOf = (documents: (RequestDocument | undefined)[]): string[] =>
-    documents.flatMap((each) => (each?.waiting?.reason === 'after' ? (each.waitsFor ?? []) : []));
+  const waitsOf = (tickets: (Ticket | undefined)[]): string[] =>
+    tickets.flatMap((each) => (isIn(each, 'after') ? each.phase.waitsFor : []));
   let frontier = waitsOf(dependencies);
   if (frontier.length === 0) return false;
   // With nobody waiting for this one there is no cycle, which spares a long chain a walk per link.
@@ -192,7 +201,7 @@ async function isInCycle(
 }
 
 /** Tells those who wait for a request that it has ended, or has lost its place ahead of them. */
-export async function wakeDependents(invocation: Invocation, cause: RequestDocument): Promise<void> {
+export async function wakeDependents(invocation: Invocation, cause: Ticket): Promise<void> {
   const { records } = invocation;
   let above: string | undefined;
   do {
@@ -209,28 +218,24 @@ export async function wakeDependents(invocation: Invocation, cause: RequestDocum
   } while (above !== undefined);
 }
 
-function isWokenBy({ waitsFor = [], watching }: RequestDocument, cause: RequestDocument): boolean {
-  const watchesAnother = watching !== undefined && watching !== cause.id && waitsFor.includes(watching);
-  return waitsFor.includes(cause.id) && (!watchesAnother || (hasEnded(cause) && cause.state !== 'succeeded'));
+function isWokenBy(waiter: Ticket, cause: Ticket): boolean {
+  const [awaited, watching] = [waitsFor(waiter), watchedBy(waiter)];
+  const watchesAnother = watching !== undefined && watching !== cause.id && awaited.includes(watching);
+  const hasFailed = hasEnded(cause) && cause.phase.state !== 'succeeded';
+  return awaited.includes(cause.id) && (!watchesAnother || hasFailed);
 }
 
-async function wakeDependent(
-  invocation: Invocation,
-  record: RequestRecord,
-  cause: RequestDocument,
-): Promise<void> {
+async function wakeDependent(invocation: Invocation, record: RequestRecord, cause: Ticket): Promise<void> {
   let waiter: RequestRecord | undefined = record;
-  while (waiter && isWokenBy(waiter.data, cause)) {
+  while (isRecordIn(waiter, 'after', 'behind') && isWokenBy(waiter.data, cause)) {
     invocation.checkTime();
     const { data } = waiter;
-    const readsAll = data.watching !== undefined && cause.state === 'succeeded';
-    const known: Known = readsAll
-      ? await readDependencies(invocation, data)
-      : new Map<string, RequestDocument>();
+    const readsAll = watchedBy(data) !== undefined && stateOf(cause) === 'succeeded';
+    const known: Known = readsAll ? await readDependencies(invocation, data) : new Map<string, Ticket>();
     known.set(cause.id, cause);
     const next = await unlessReused(invocation, data, reconsidered(data, known, invocation.now()), known);
     // The rival may just have learnt that it needs a network of the hold from inside which the waiter was sent.
-    if (next === data && data.waiting?.reason === 'earlier') await endsBehindHold(invocation, waiter, cause);
+    if (next === data && data.phase.kind === 'behind') await endsBehindHold(invocation, waiter, cause);
     if (next === data) return;
     const outcome: Saved = await invocation.records.save(waiter, next);
     if (outcome.ok) return needsAnotherLook(data, next) ? invocation.spawn(outcome.saved) : undefined;

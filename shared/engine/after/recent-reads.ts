@@ -1,5 +1,5 @@
 import { allOf } from '../process/all-of.ts';
-import { Records, type RequestRecord } from '../stored/records.ts';
+import type { Records, RequestRecord } from '../stored/records.ts';
 
 const KEPT_MS = 2000;
 

@@ -1,14 +1,14 @@
-import { isHold } from '../../model/actions.ts';
 import type { Cancel } from '../../model/requests.ts';
 import { isRun } from '../../model/runs.ts';
 import { fullId } from '../../model/team-ids.ts';
+import { mayHaveTemporaryRoute } from '../decide.ts';
 import { allOf } from '../process/all-of.ts';
-import { hasEnded, type Ending, type RequestDocument } from '../stored/documents.ts';
-import { mayHaveTemporaryRoute } from '../driver/decide.ts';
-import { Invocation } from '../process/invocation.ts';
+import type { Invocation } from '../process/invocation.ts';
+import type { Ending } from '../state/facts.ts';
+import { hasEnded, isIn, stateOf, type Holding, type Ticket } from '../state/phases.ts';
+import { ended, impatient, noted } from '../state/transitions.ts';
 import { queries } from '../stored/queries.ts';
 import type { Page, RequestRecord, Update } from '../stored/records.ts';
-import { ended, noted } from '../state/transitions.ts';
 
 const RUN_PAGE = 200;
 
@@ -46,9 +46,11 @@ export async function cancel(invocation: Invocation, record: RequestRecord, requ
     const done = ended({ ...current.data, ...outcome, startedAt: new Date(now) }, ending, invocation.now());
     const updates: Update[] = [{ from: current, to: records.stamped(done) }];
     if (isOpen) {
-      const to = isReleased(target.data, request)
-        ? released(target.data, now)
-        : cancelled(target.data, record.id, now);
+      // A release of anything but a running hold is a plain cancel.
+      const to =
+        request.release && isIn(target.data, 'holding')
+          ? released(target.data, now)
+          : cancelled(target.data, record.id, now);
       updates.push({ from: target, to });
     }
 
@@ -76,7 +78,7 @@ async function cancelRun(
     found.push(...(await allOf(page.records.map((each) => stop(invocation, each, by)))));
     above = page.next;
   }
-  const stopped = found.filter(({ data }) => (data.stoppedBy ?? data.ending?.stoppedBy) === by);
+  const stopped = found.filter(({ data }) => (hasEnded(data) ? data.phase : data.ending)?.stoppedBy === by);
   for (const each of stopped) invocation.spawn(each);
   return { exists: found.length > 0, changed: stopped.length > 0 };
 }
@@ -93,18 +95,9 @@ async function stop(invocation: Invocation, record: RequestRecord, by: string): 
   return record;
 }
 
-/** A release of anything but a running hold is a plain cancel. */
-function isReleased({ action, state }: RequestDocument, { release }: Cancel): boolean {
-  return release === true && isHold(action) && state === 'running';
-}
-
-function released(hold: RequestDocument, now: number): RequestDocument {
-  return {
-    ...hold,
-    ending: hold.ending ?? { state: 'succeeded' },
-    retryAt: new Date(now),
-    dueAt: new Date(now),
-  };
+function released(hold: Ticket<Holding>, now: number): Ticket {
+  const due = { ...hold, phase: { ...hold.phase, dueAt: new Date(now) } };
+  return { ...impatient(due, now), ending: hold.ending ?? { state: 'succeeded' } };
 }
 
 function unknownTarget({ request }: Cancel): Ending {
@@ -113,20 +106,13 @@ function unknownTarget({ request }: Cancel): Ending {
 }
 
 /**
- * The target's next document, with its old stamp. Under a new stamp, a driver that has just started an
+ * The target's next ticket, with its old stamp. Under a new stamp, a driver that has just started an
  * operation would think itself replaced, and stop without storing that operation's name.
  */
-export function cancelled(
-  target: RequestDocument,
-  by: string,
-  now: number,
-  withRun = false,
-): RequestDocument {
+export function cancelled(target: Ticket, by: string, now: number, withRun = false): Ticket {
   const ending: Ending = { state: 'cancelled', ...(withRun && { stoppedBy: by }) };
   const asked = noted(target, now, { event: 'cancel', message: `Cancelled by ${by}` });
   // A swap that is between two turns needs one more, to remove its temporary route.
-  if (target.state === 'queued' && !mayHaveTemporaryRoute(target)) return ended(asked, ending, now);
-  // With no call open, nothing is gained by waiting out a pause.
-  const stopsWaiting = target.retryAt && !target.call ? { retryAt: new Date(now), dueAt: new Date(now) } : {};
-  return { ...asked, ...stopsWaiting, ending: target.ending ?? ending };
+  if (stateOf(target) === 'queued' && !mayHaveTemporaryRoute(target)) return ended(asked, ending, now);
+  return { ...impatient(asked, now), ending: target.ending ?? ending };
 }

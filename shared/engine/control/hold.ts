@@ -1,11 +1,12 @@
-import { HOLD_SILENCE_MS, type Hold } from '../../model/requests.ts';
-import type { Ending, RequestDocument, Waiting } from '../stored/documents.ts';
+import { HOLD_SILENCE_MS } from '../../model/requests.ts';
 import { knownLingerMs, lastConflictAt } from '../driver/linger.ts';
 import { followUp } from '../follow-up.ts';
-import type { Invocation } from '../process/invocation.ts';
 import { releases, renewals } from '../line/holders.ts';
-import type { RequestRecord } from '../stored/records.ts';
+import type { Invocation } from '../process/invocation.ts';
+import type { Ending } from '../state/facts.ts';
+import { hasEnded, type Holding, type Pause, type Ticket } from '../state/phases.ts';
 import { ended } from '../state/transitions.ts';
+import { isRecordIn, type RequestRecord } from '../stored/records.ts';
 
 // A hold waits in line like a peering, and then only keeps its locks while its sender works on the networks.
 // The sender repeats its message to show that it is alive, and ends the hold with a cancel that has `release`.
@@ -13,25 +14,26 @@ import { ended } from '../state/transitions.ts';
 /** Notes a repeat of the message. It goes by when that was published, so a late copy extends nothing. */
 export async function noteAlive({ records }: Invocation, record: RequestRecord, at: Date): Promise<void> {
   let current: RequestRecord | undefined = record;
-  while (current && !current.data.finishedAt && at > aliveAt(current.data)) {
+  while (current && !hasEnded(current.data) && at > aliveAt(current.data)) {
     // The stamp stays, so that the nudge that is on its way still counts.
     if (await records.commit([{ from: current, to: { ...current.data, aliveAt: at } }])) return;
     current = await records.get(record.id);
   }
 }
 
-function aliveAt(document: RequestDocument): Date {
-  return document.aliveAt ?? document.publishedAt;
+function aliveAt(ticket: Ticket): Date {
+  return ticket.aliveAt ?? ticket.publishedAt;
 }
 
 /** Ends a running hold if it is over. Otherwise it has it looked at again when it next might be. */
-export async function keepHold(invocation: Invocation, record: RequestRecord, hold: Hold): Promise<void> {
+export async function keepHold(invocation: Invocation, record: RequestRecord<Holding>): Promise<void> {
   const { records, settings } = invocation;
   const { data } = record;
-  const readyAt = data.waiting ? 0 : await endOfLingering(invocation, data);
+  if (data.request?.action !== 'network.hold') throw new Error(`Request ${record.id} is not a hold.`);
+  const readyAt = data.phase.pause ? 0 : await endOfLingering(invocation, data);
   const now = invocation.now();
   const silentAt = aliveAt(data).getTime() + HOLD_SILENCE_MS;
-  const lastsUntil = (data.startedAt?.getTime() ?? now) + hold.max * 1000;
+  const lastsUntil = (data.startedAt?.getTime() ?? now) + data.request.max * 1000;
   const ending = data.ending ?? (now >= lastsUntil ? OVERSTAYED : now >= silentAt ? SILENT : undefined);
 
   if (ending) {
@@ -41,19 +43,23 @@ export async function keepHold(invocation: Invocation, record: RequestRecord, ho
       ended(data, ending, now),
       releases(data, { peeringDoneAt: new Date(now) }),
     );
-    return outcome.ok ? followUp(invocation, outcome.saved) : lookAgain(invocation, record, outcome.current);
+    if (!outcome.ok) return lookAgain(invocation, record, outcome.current);
+    return isRecordIn(outcome.saved, 'ended') ? followUp(invocation, outcome.saved) : undefined;
   }
 
-  const waiting: Waiting =
+  const waiting: Omit<Pause, 'until'> =
     readyAt > now
       ? { reason: 'retry', message: 'Waiting for the networks to be free after the last operation' }
       : { reason: 'hold', message: `Held until ${new Date(lastsUntil).toISOString()} at the latest` };
-  const retryAt = new Date(Math.min(silentAt, lastsUntil, readyAt > now ? readyAt : Infinity));
-  const leaseExpiresAt = new Date(retryAt.getTime() + settings.leaseMs);
-  const next = { ...data, waiting, retryAt, dueAt: retryAt, leaseExpiresAt };
+  const until = new Date(Math.min(silentAt, lastsUntil, readyAt > now ? readyAt : Infinity));
+  const leaseExpiresAt = new Date(until.getTime() + settings.leaseMs);
+  const next = {
+    ...data,
+    phase: { ...data.phase, pause: { ...waiting, until }, dueAt: until, leaseExpiresAt },
+  };
   const outcome = await records.save(record, next, renewals(next));
   if (!outcome.ok) return lookAgain(invocation, record, outcome.current);
-  await invocation.nudgeLater(record, retryAt.getTime() - now, { stamp: outcome.saved.data.stamp });
+  await invocation.nudgeLater(record, until.getTime() - now, { stamp: outcome.saved.data.stamp });
 }
 
 /** A repeat or a cancel came between our read and our save. */
@@ -66,9 +72,9 @@ async function lookAgain(
 }
 
 /** The sender's tool would not try again, so it must not start on a network that is known to linger. */
-async function endOfLingering({ records }: Invocation, document: RequestDocument): Promise<number> {
-  const locks = (await records.locks(document.locks)).flatMap((lock) => lock?.data ?? []);
-  return lastConflictAt(document, locks) + (knownLingerMs(locks) ?? 0) * 1.25;
+async function endOfLingering({ records }: Invocation, ticket: Ticket): Promise<number> {
+  const locks = (await records.locks(ticket.locks)).flatMap((lock) => lock?.data ?? []);
+  return lastConflictAt(ticket, locks) + (knownLingerMs(locks) ?? 0) * 1.25;
 }
 
 function timedOut(message: string): Ending {

@@ -1,18 +1,19 @@
 import { isChange } from '../../model/actions.ts';
 import type { Change } from '../../model/requests.ts';
-import type { Ending, HistoryEntry, LockNotes, RequestDocument } from '../stored/documents.ts';
+import { mayHaveTemporaryRoute, type RefusedWrite } from '../decide.ts';
 import { followUp, handOff } from '../follow-up.ts';
-import { Invocation } from '../process/invocation.ts';
 import { releases, renewals } from '../line/holders.ts';
 import { hasUrgentPlace } from '../line/places.ts';
-import { hasTakenSpare } from '../stored/marks.ts';
-import type { CallOptions } from '../ports/compute.ts';
-import type { StoreWrite } from '../ports/store.ts';
-import type { RequestRecord } from '../stored/records.ts';
 import { policyOf } from '../policy-of.ts';
+import type { CallOptions, ComputeError } from '../ports/compute.ts';
+import type { StoreWrite } from '../ports/store.ts';
+import type { Invocation } from '../process/invocation.ts';
+import type { Claim, Ending, HistoryEntry, LockNotes, Work } from '../state/facts.ts';
+import { isIn, type Ended, type Queued, type Running, type Ticket } from '../state/phases.ts';
 import { losingTime, notLosingTime } from '../state/timeout.ts';
 import { ended, noted, rejoined } from '../state/transitions.ts';
-import { mayHaveTemporaryRoute, type RefusedWrite } from './decide.ts';
+import { hasTakenSpare } from '../stored/marks.ts';
+import { isRecordIn, type RequestRecord } from '../stored/records.ts';
 
 /**
  * One invocation's work on a running request. A request may have two drivers at once, as when a message is
@@ -24,24 +25,26 @@ export class Driver {
   readonly request: Change;
   readonly callOptions: CallOptions;
   /** As stored, plus what has been learnt since. Anything unsaved can be learnt again after a crash. */
-  document: RequestDocument;
+  ticket: Ticket<Running>;
   /** The request has ended, is waiting, or has another driver. */
   isStopped = false;
   /** A refusal that stands unless the next live read shows that the write is no longer needed. */
   refused?: RefusedWrite;
+  /** The error with which its latest operation ended. */
+  operationError?: ComputeError;
   /** Others in this process wait to hear how its write fares: see `scout.ts`. */
   isFollowed = false;
   #record: RequestRecord;
 
-  constructor(invocation: Invocation, record: RequestRecord) {
+  constructor(invocation: Invocation, record: RequestRecord<Running>) {
     const { request } = record.data;
     if (!request || !isChange(request)) throw new Error(`Request ${record.id} cannot be run.`);
     this.invocation = invocation;
     this.request = request;
     this.callOptions = { userProject: request.userProject };
     this.#record = record;
-    this.document = record.data;
-    this.update({ retryAt: undefined, waiting: undefined });
+    this.ticket = record.data;
+    this.updateTurn({ pause: undefined });
   }
 
   /** As last read or saved. */
@@ -49,82 +52,101 @@ export class Driver {
     return this.#record;
   }
 
-  /** Changes `document` in memory only. */
-  update(fields: Partial<RequestDocument>): void {
-    this.document = { ...this.document, ...fields };
+  get turn(): Running {
+    return this.ticket.phase;
+  }
+
+  /** Changes `ticket` in memory only. */
+  update(fields: Partial<Ticket<Running>>): void {
+    this.ticket = { ...this.ticket, ...fields };
+  }
+
+  updateTurn(fields: Partial<Running>): void {
+    this.update({ phase: { ...this.turn, ...fields } });
   }
 
   note(entry: Omit<HistoryEntry, 'at'>): void {
-    this.document = noted(this.document, this.invocation.now(), entry);
+    this.ticket = noted(this.ticket, this.invocation.now(), entry);
   }
 
   /** For its locks, when it lets go of them. */
   leaveNotes(notes: LockNotes): void {
-    this.update({ notes: { ...this.document.notes, ...notes } });
+    this.updateTurn({ notes: { ...this.turn.notes, ...notes } });
   }
 
   loseTime(): void {
-    this.document = losingTime(this.document, this.invocation.now());
+    this.ticket = losingTime(this.ticket, this.invocation.now());
   }
 
   stopLosingTime(at = this.invocation.now()): void {
-    this.document = notLosingTime(this.document, at);
+    this.ticket = notLosingTime(this.ticket, at);
   }
 
   /**
    * Saves a decision, such as to send a write. On false, the caller must not act on it: either another
    * driver has taken over and this one is stopped, or a cancel has arrived and `drive` decides again.
    */
-  async saveDecision(fields: Partial<RequestDocument>): Promise<boolean> {
+  saveDecision(fields: Partial<Running>): Promise<boolean> {
+    const { leaseMs } = this.invocation.settings;
+    const turn = { ...this.turn, ...fields };
+    const resumesAt = turn.pause?.until.getTime() ?? this.invocation.now();
+    const renewed = new Date(resumesAt + leaseMs);
+    // The locks are written only when half the lease is gone, so that most requests never renew.
+    const isFresh = turn.leaseExpiresAt.getTime() - resumesAt > leaseMs / 2;
+    const leaseExpiresAt = isFresh ? turn.leaseExpiresAt : renewed;
+    const next = { ...this.ticket, phase: { ...turn, leaseExpiresAt, dueAt: turn.pause?.until ?? renewed } };
+    return this.#save(next, isFresh ? [] : renewals(next));
+  }
+
+  async #save(next: Ticket, lockWrites: StoreWrite[]): Promise<boolean> {
     const before = this.#record.data;
-    const { next, lockWrites } = this.#withLease({ ...this.document, ...fields });
     const outcome = await this.invocation.records.save(this.#record, next, lockWrites);
     if (outcome.ok) {
       this.#record = outcome.saved;
-      this.document = outcome.saved.data;
+      if (isIn(outcome.saved.data, 'running')) this.ticket = outcome.saved.data;
+      else this.isStopped = true;
       return true;
     }
 
     const { current } = outcome;
-    if (current?.data.stamp !== before.stamp || current.data.state !== 'running') {
+    if (current?.data.stamp !== before.stamp || current.data.phase.kind !== 'running') {
       this.isStopped = true;
       return false;
     }
     // The stamp is the same, so we are still the driver. Either a cancel came between (see `cancel.ts`), or
     // the batch lost to another on a lock.
     this.#record = current;
-    const unsaved = this.document.history.filter((entry) => !before.history.includes(entry));
+    const unsaved = this.ticket.history.filter((entry) => !before.history.includes(entry));
     this.update({
-      ending: this.document.ending ?? current.data.ending,
+      ending: this.ticket.ending ?? current.data.ending,
       history: [...current.data.history, ...unsaved],
     });
     return false;
   }
 
   /** Saves a fact, such as that an operation has started. A cancel does not alter facts, so it tries again. */
-  async saveFact(fields: Partial<RequestDocument> = {}): Promise<boolean> {
+  async saveFact(fields: Partial<Running> = {}): Promise<boolean> {
     while (!this.isStopped) if (await this.saveDecision(fields)) return true;
     return false;
   }
 
   async finish(ending: Ending): Promise<void> {
-    if (!(await this.saveDecision(ended(this.document, ending, this.invocation.now())))) return;
-    this.isStopped = true;
-    await followUp(this.invocation, this.#record);
+    const isSaved = await this.#endTurn(ended(this.ticket, ending, this.invocation.now()));
+    if (isSaved && isRecordIn(this.#record, 'ended')) await followUp(this.invocation, this.#record);
   }
 
   /** Ends a request that is to end, unless it may have an operation running or a temporary route to remove. */
   async endsIfAsked(): Promise<boolean> {
-    const { ending, call } = this.document;
-    if (!ending || call || mayHaveTemporaryRoute(this.document)) return false;
+    const { ending } = this.ticket;
+    if (!ending || this.turn.call || mayHaveTemporaryRoute(this.ticket)) return false;
     await this.finish(ending);
     return true;
   }
 
   /** Goes back in line for other locks. It never holds one lock while waiting for another. */
-  async requeue(fields: Partial<RequestDocument>, message: string): Promise<void> {
+  async requeue(fields: Partial<Claim & Work>, message: string): Promise<void> {
     const { invocation } = this;
-    const widened = { ...this.document, ...fields };
+    const widened = { ...this.ticket, ...fields };
     // A team's urgency reaches only its own networks.
     const isForeign = policyOf(widened, invocation.settings)?.ownsLocks(widened.locks) === false;
     const ordinary = isForeign &&
@@ -135,34 +157,20 @@ export class Driver {
   }
 
   /** Ends the request's turn, but not the request. False as for `saveDecision`. */
-  async leave(queued: RequestDocument): Promise<boolean> {
-    const { locks } = this.document;
-    if (!(await this.saveDecision(queued))) return false;
-    this.isStopped = true;
-    await handOff(this.invocation, this.document, locks);
+  async leave(queued: Ticket<Queued>): Promise<boolean> {
+    if (!(await this.#endTurn(queued))) return false;
+    await handOff(this.invocation, this.#record.data, this.ticket.locks);
     return true;
   }
 
-  /** The writes to the locks that go in one batch with this document: releases, renewals or none. */
-  #withLease(document: RequestDocument): { next: RequestDocument; lockWrites: StoreWrite[] } {
-    const now = this.invocation.now();
-    if (document.state !== 'running') {
-      const notes: LockNotes = {
-        ...document.notes,
-        // Routes share a lock, and let go in any order. The time of the release never takes the note backwards.
-        ...(document.notes?.routeDoneAt && { routeDoneAt: new Date(now) }),
-        ...(hasTakenSpare(document) && { spareFreedAt: new Date(now) }),
-      };
-      const next = { ...document, notes: undefined, lingerTryMs: undefined };
-      return { next, lockWrites: releases(this.#record.data, notes) };
-    }
-    const { leaseMs } = this.invocation.settings;
-    const dueAt = document.retryAt ?? new Date(now + leaseMs);
-    const resumesAt = document.retryAt?.getTime() ?? now;
-    // The locks are written only when half the lease is gone, so that most requests never renew.
-    const isFresh = (document.leaseExpiresAt?.getTime() ?? 0) - resumesAt > leaseMs / 2;
-    if (isFresh) return { next: { ...document, dueAt }, lockWrites: [] };
-    const next = { ...document, dueAt, leaseExpiresAt: new Date(resumesAt + leaseMs) };
-    return { next, lockWrites: renewals(next) };
+  #endTurn(next: Ticket<Queued | Ended>): Promise<boolean> {
+    const now = new Date(this.invocation.now());
+    const notes: LockNotes = {
+      ...this.turn.notes,
+      // Routes share a lock, and let go in any order. The time of the release never takes the note backwards.
+      ...(this.turn.notes?.routeDoneAt && { routeDoneAt: now }),
+      ...(hasTakenSpare(next) && { spareFreedAt: now }),
+    };
+    return this.#save(next, releases(this.#record.data, notes));
   }
 }

@@ -3,16 +3,16 @@ import { slotKey } from '../../model/footprint.ts';
 import { writeKey } from '../../model/write-keys.ts';
 import { describeWrite, isRouteWrite, type Write } from '../../model/write.ts';
 import { errorOf, failureOf, isSetback, meaningOf } from '../compute/errors.ts';
-import type { OpenWrite } from '../stored/documents.ts';
 import { projectGate } from '../parking/gates.ts';
+import { passGate } from '../parking/park.ts';
 import type { ComputeError, Operation } from '../ports/compute.ts';
 import { LAG_MS } from '../ports/index.ts';
+import type { HistoryEntry, OpenWrite } from '../state/facts.ts';
 import { deadlineOf, refunded } from '../state/timeout.ts';
 import { withWarnings } from '../state/transitions.ts';
 import { afterBusy, yieldsIfOwnWork } from './busy.ts';
 import type { Driver } from './driver.ts';
 import { learntLingerMs } from './linger.ts';
-import { passGate } from '../parking/park.ts';
 import { waitsForSpare } from './quota.ts';
 import { retryOrEnd } from './retry.ts';
 
@@ -20,21 +20,21 @@ const MAX_BLIND_TRIES = 10;
 
 /** Counts a write as carried out. Only a new route has to spread before the next step. */
 export async function noteMade(driver: Driver, write: Write): Promise<void> {
-  const { invocation, document } = driver;
+  const { invocation, ticket } = driver;
   const now = invocation.now();
-  const lingerMs = learntLingerMs(document);
+  const lingerMs = learntLingerMs(ticket);
   if (lingerMs !== undefined) driver.leaveNotes({ lingerMs });
   noteOperationOver(driver, write);
-  driver.stopLosingTime(document.triedAt?.getTime());
-  // It got through once it had the peers, so the probes since the last blame may have met only the queue's own work.
-  if (document.peerLocks && document.gate?.blamedAt)
-    driver.document = refunded(driver.document, now - document.gate.blamedAt.getTime());
+  driver.stopLosingTime(ticket.triedAt?.getTime());
+  // It got through once it had the peers, so the knocks since the last blame may have met only the queue's own work.
+  if (ticket.peerLocks && ticket.wokenFrom?.blamedAt)
+    driver.ticket = refunded(driver.ticket, now - ticket.wokenFrom.blamedAt.getTime());
+  driver.updateTurn({ call: undefined });
   driver.update({
-    call: undefined,
     unconfirmed: undefined,
-    made: [...document.made, writeKey(write)],
+    made: [...ticket.made, writeKey(write)],
     changed: true,
-    keys: document.keys.filter((key) => write.method !== 'insertRoute' || key !== slotKey(write.network)),
+    keys: ticket.keys.filter((key) => write.method !== 'insertRoute' || key !== slotKey(write.network)),
     tries: 0,
     lastWrite: { write, showsBy: new Date(now + LAG_MS) },
     ...(write.method === 'insertRoute' && { settledAt: new Date(now + invocation.settings.settleMs) }),
@@ -46,19 +46,21 @@ export async function noteMade(driver: Driver, write: Write): Promise<void> {
 function noteOperationOver(driver: Driver, write: Write): void {
   const now = new Date(driver.invocation.now());
   driver.leaveNotes(isRouteWrite(write) ? { routeDoneAt: now } : { peeringDoneAt: now });
-  driver.update({ lingerTryMs: undefined });
+  driver.updateTurn({ lingerTryMs: undefined });
 }
 
 /** Drops a call that has no operation running, but may have made its change. The live state will tell. */
 export function noteUnconfirmed(driver: Driver, write: Write, error: ComputeError): void {
   const showsBy = new Date(driver.invocation.now() + LAG_MS);
-  driver.update({ call: undefined, lastWrite: { write, showsBy }, unconfirmed: error });
+  driver.updateTurn({ call: undefined });
+  driver.update({ lastWrite: { write, showsBy }, unconfirmed: error });
 }
 
 /** Drops a write that is known not to have been made. A new try will have a new `requestId`. */
 export async function afterWriteNotMade(driver: Driver, write: Write, error: ComputeError): Promise<void> {
   const label = describeWrite(write);
-  driver.update({ call: undefined, unconfirmed: undefined });
+  driver.updateTurn({ call: undefined });
+  driver.update({ unconfirmed: undefined });
   const meaning = meaningOf(error);
   if (meaning === 'busy') return afterBusy(driver, write, error);
   const hasVanished = error.reason === 'vanished';
@@ -68,9 +70,8 @@ export async function afterWriteNotMade(driver: Driver, write: Write, error: Com
   if (meaning === 'rate-limit' && isRouteWrite(write))
     return retryOrEnd(driver, label, error, projectGate(write));
   // A swap past its return outlasts any setback. But an operation that vanishes each time may be hiding a refusal.
-  const { document, invocation } = driver;
-  const isHopeless =
-    hasVanished && document.tries >= MAX_BLIND_TRIES && invocation.now() >= deadlineOf(document);
+  const { ticket, invocation } = driver;
+  const isHopeless = hasVanished && ticket.tries >= MAX_BLIND_TRIES && invocation.now() >= deadlineOf(ticket);
   if (isSetback(meaning) && !isHopeless) return retryOrEnd(driver, label, error);
   if (meaning === 'quota_exceeded' && (await waitsForSpare(driver, write, error))) return;
   // It looks final, but someone may just have made the request true. The next step reads again.
@@ -80,12 +81,21 @@ export async function afterWriteNotMade(driver: Driver, write: Write, error: Com
   }
 }
 
+export function noteDone(
+  driver: Driver,
+  entry: Pick<HistoryEntry, 'operation' | 'failed' | 'message'>,
+): void {
+  driver.note({ event: 'done', ...entry });
+  const operatedAt = entry.failed ? driver.ticket.operatedAt : new Date(driver.invocation.now());
+  driver.update({ operatedAt, hasLastOperationFailed: entry.failed });
+}
+
 export async function afterOperation(driver: Driver, call: OpenWrite, operation: Operation): Promise<void> {
   const label = describeWrite(call.write);
   const error = errorOf(operation);
-  driver.document = withWarnings(driver.document, operation.warnings);
-  driver.note({
-    event: 'done',
+  driver.ticket = withWarnings(driver.ticket, operation.warnings);
+  driver.operationError = error;
+  noteDone(driver, {
     operation: operation.name,
     failed: error !== undefined,
     message: error ? `Failed: ${error.message}` : `Done: ${label}`,

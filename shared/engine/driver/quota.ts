@@ -5,13 +5,13 @@ import type { NetworkPath } from '../../model/requests.ts';
 import { isReplacement } from '../../model/route/swap.ts';
 import { timesMade } from '../../model/write-keys.ts';
 import type { Write } from '../../model/write.ts';
-import type { RequestDocument } from '../stored/documents.ts';
 import { gateOf } from '../parking/gates.ts';
-import { hasTakenSpare, marks } from '../stored/marks.ts';
-import type { ComputeError } from '../ports/compute.ts';
-import { deadlineOf } from '../state/timeout.ts';
-import type { Driver } from './driver.ts';
 import { park } from '../parking/park.ts';
+import type { ComputeError } from '../ports/compute.ts';
+import type { Ticket } from '../state/phases.ts';
+import { deadlineOf } from '../state/timeout.ts';
+import { hasTakenSpare, marks } from '../stored/marks.ts';
+import type { Driver } from './driver.ts';
 import { backOff } from './retry.ts';
 
 // Each swap uses a spare route of the network's quota while it runs. A route that is refused for the quota
@@ -23,26 +23,26 @@ const RECENT_MS = 60_000;
 
 /** True if the request will try again. */
 export async function waitsForSpare(driver: Driver, write: Write, error: ComputeError): Promise<boolean> {
-  const { invocation, request, document } = driver;
+  const { invocation, request, ticket } = driver;
   if (write.method !== 'insertRoute' || request.action !== 'route.create') return false;
-  const hasDeletedOld = timesMade(document.made, { ...request, method: 'deleteRoute' }) > 0;
-  if (document.ending && !hasDeletedOld) return false;
+  const hasDeletedOld = timesMade(ticket.made, { ...request, method: 'deleteRoute' }) > 0;
+  if (ticket.ending && !hasDeletedOld) return false;
 
   const locks = await locksSharingQuota(driver, write.network, error);
-  const swaps: RequestDocument[] = [];
+  const swaps: Ticket[] = [];
   for await (const { id, data } of invocation.records.marked(locks.map(marks.swaps), 10)) {
-    if (id !== document.id) swaps.push(data);
-    if (id !== document.id && usesSpare(data)) break;
+    if (id !== ticket.id) swaps.push(data);
+    if (id !== ticket.id && usesSpare(data)) break;
   }
   const message = `Waiting for a spare route of the quota: ${error.message}`;
   const now = invocation.now();
 
   if (hasDeletedOld) {
     // Another route took the slot that the old route left. The temporary route carries the traffic meanwhile.
-    const triedAt = document.triedAt?.getTime() ?? now;
+    const triedAt = ticket.triedAt?.getTime() ?? now;
     if (swaps.some(mayFillSlot) || (await lastFreedAt(driver, locks)) >= triedAt) driver.stopLosingTime();
     else driver.loseTime();
-    if (now >= deadlineOf(driver.document)) return false;
+    if (now >= deadlineOf(driver.ticket)) return false;
   } else if (swaps.some(hasTakenSpare)) {
     driver.stopLosingTime();
     driver.update({ tries: 0, quotaTries: undefined, quotaSince: undefined });
@@ -59,9 +59,9 @@ export async function waitsForSpare(driver: Driver, write: Write, error: Compute
  * No swap is known to have a spare route. But one may have ended between the refusal and our look, or may have made
  * its temporary route and not stored that yet. Counts the try, and says whether to make another.
  */
-async function suspectsSwap(driver: Driver, locks: string[], swaps: RequestDocument[]): Promise<boolean> {
+async function suspectsSwap(driver: Driver, locks: string[], swaps: Ticket[]): Promise<boolean> {
   const now = driver.invocation.now();
-  const { quotaTries = 0, quotaSince = new Date(now) } = driver.document;
+  const { quotaTries = 0, quotaSince = new Date(now) } = driver.ticket;
   if (quotaTries < UNSURE_TRIES) {
     driver.update({ quotaTries: quotaTries + 1, quotaSince });
     return swaps.length > 0 || (await lastFreedAt(driver, locks)) >= now - RECENT_MS;
@@ -82,14 +82,14 @@ async function lastFreedAt({ invocation }: Driver, locks: string[]): Promise<num
 }
 
 /** A first try counts before it is known to have worked. Later ones do not, or two stuck swaps would never end. */
-function mayFillSlot(document: RequestDocument): boolean {
-  return usesSpare(document) || (hasTakenSpare(document) && document.tries === 0);
+function mayFillSlot(ticket: Ticket): boolean {
+  return usesSpare(ticket) || (hasTakenSpare(ticket) && ticket.tries === 0);
 }
 
 /** Between deleting the old route and creating the new one, a swap has no more routes than before it began. */
-function usesSpare(document: RequestDocument): boolean {
-  const { request, made } = document;
-  if (request?.action !== 'route.create' || !hasTakenSpare(document)) return false;
+function usesSpare(ticket: Ticket): boolean {
+  const { request, made } = ticket;
+  if (request?.action !== 'route.create' || !hasTakenSpare(ticket)) return false;
   return (
     timesMade(made, { ...request, method: 'deleteRoute' }) <=
     timesMade(made, { ...request, method: 'insertRoute' })
@@ -109,7 +109,7 @@ async function locksSharingQuota(
 
 /** Call it before each write. The key makes plain creates wait: see `leavesLine`. */
 export function guardSlot(driver: Driver, write: Write): void {
-  const { request, document } = driver;
+  const { request, ticket } = driver;
   if (!isReplacement(request) || write.name !== request.name || write.method !== 'deleteRoute') return;
-  driver.update({ keys: [...new Set([...document.keys, slotKey(request.network)])] });
+  driver.update({ keys: [...new Set([...ticket.keys, slotKey(request.network)])] });
 }

@@ -2,16 +2,17 @@ import { projectOf } from '../../model/paths.ts';
 import { plainId } from '../../model/team-ids.ts';
 import { describeWrite, type Write } from '../../model/write.ts';
 import { isSetback, meaningOf } from '../compute/errors.ts';
-import type { OpenWrite } from '../stored/documents.ts';
-import { OutOfTime } from '../process/invocation.ts';
-import { sendPoll } from '../process/nudges.ts';
+import { enterGate } from '../parking/park.ts';
 import type { ComputeError, Operation } from '../ports/compute.ts';
 import { CALL_LIMIT_MS, LAG_MS } from '../ports/index.ts';
+import { OutOfTime } from '../process/invocation.ts';
+import { sendPoll } from '../process/nudges.ts';
+import type { OpenWrite } from '../state/facts.ts';
+import type { UnansweredCall } from '../state/phases.ts';
 import { deadlineOf } from '../state/timeout.ts';
 import type { Driver } from './driver.ts';
 import { afterOperation, afterWriteNotMade, noteUnconfirmed } from './outcome.ts';
 import { newRequestId } from './outsiders.ts';
-import { enterGate } from '../parking/park.ts';
 import { backOff, retryOrEnd } from './retry.ts';
 
 /** An invocation that began to send less than this long ago is most likely still at it. */
@@ -30,8 +31,8 @@ export async function send(driver: Driver, write: Write): Promise<void> {
 }
 
 /** Finds out what became of a call that got no answer. Under one `requestId`, Compute runs it at most once. */
-export async function resend(driver: Driver, { sentAt, ...call }: OpenWrite): Promise<void> {
-  const { invocation, document } = driver;
+export async function resend(driver: Driver, { sentAt, ...call }: UnansweredCall): Promise<void> {
+  const { invocation, ticket } = driver;
   // Another driver has probably just sent this call, and is about to save the answer. Give it time. The wait
   // is a sleep, because with a delayed nudge each duplicate of that nudge would send one more.
   const ageMs = Math.max(0, invocation.now() - (sentAt?.getTime() ?? 0));
@@ -40,14 +41,15 @@ export async function resend(driver: Driver, { sentAt, ...call }: OpenWrite): Pr
   // A cancelled or overdue request does not send again: each unanswered try moves `holdUntil` further out.
   // But with no error stored, it was the queue that lost the answer, and that must not use up the last try.
   const isToEnd =
-    document.ending !== undefined || (call.error !== undefined && invocation.now() >= deadlineOf(document));
+    ticket.ending !== undefined || (call.error !== undefined && invocation.now() >= deadlineOf(ticket));
   const error = isToEnd ? (call.error ?? NO_ANSWER) : await tryCall(driver, call);
   if (!error) return;
 
   // Compute may have taken the first try and refused this one as busy, because of that very operation. So
   // a refusal proves nothing, and we look for the operation by its `requestId`.
   const { requestId, write } = call;
-  const mayStillStart = invocation.now() < (driver.document.call?.holdUntil?.getTime() ?? 0);
+  const { holdUntil }: Partial<OpenWrite> = driver.turn.call ?? {};
+  const mayStillStart = invocation.now() < (holdUntil?.getTime() ?? 0);
   const found = await invocation.compute.findOperation(
     projectOf(write.network),
     requestId,
@@ -64,7 +66,7 @@ export async function resend(driver: Driver, { sentAt, ...call }: OpenWrite): Pr
 }
 
 /** Gives Compute's error, if the call was sent and started no operation. */
-async function tryCall(driver: Driver, call: OpenWrite): Promise<ComputeError | undefined> {
+async function tryCall(driver: Driver, call: UnansweredCall): Promise<ComputeError | undefined> {
   const { invocation } = driver;
   const now = invocation.now();
   const held = { ...call, holdUntil: new Date(now + HOLD_MS) };
@@ -76,7 +78,7 @@ async function tryCall(driver: Driver, call: OpenWrite): Promise<ComputeError | 
   // the locks. Sent now, the write would run beside the next holder's.
   if (invocation.now() > now + CALL_LIMIT_MS) throw new OutOfTime();
 
-  const { id, team } = driver.document;
+  const { id, team } = driver.ticket;
   const reason = team === undefined ? id : `${team} ${plainId(team, id)}`;
   const answer = await invocation.compute.send(call.write, call.requestId, { ...driver.callOptions, reason });
   if (answer.ok) {
@@ -84,13 +86,14 @@ async function tryCall(driver: Driver, call: OpenWrite): Promise<ComputeError | 
     return undefined;
   }
   const { error } = answer;
-  driver.update({ call: { ...(meaningOf(error) === 'unavailable' ? held : call), error } });
+  driver.updateTurn({ call: { ...(meaningOf(error) === 'unavailable' ? held : call), error } });
   return error;
 }
 
 async function started(driver: Driver, { requestId, write }: OpenWrite, operation: Operation): Promise<void> {
   const call = { requestId, write, operation: operation.name };
-  driver.update({ call, operations: [...new Set([...driver.document.operations, operation.name])] });
+  driver.updateTurn({ call });
+  driver.update({ operations: [...new Set([...driver.ticket.operations, operation.name])] });
   const { method, network, name } = write;
   driver.note({
     event: 'sent',
@@ -102,13 +105,13 @@ async function started(driver: Driver, { requestId, write }: OpenWrite, operatio
   const latest = await asFollowersNeedIt(driver, write, operation);
   if (latest.status === 'DONE') return afterOperation(driver, call, latest);
   driver.isStopped = true;
-  await sendPoll(driver.invocation.bus, { id: driver.document.id });
+  await sendPoll(driver.invocation.bus, { id: driver.ticket.id });
   await enterGate(driver);
 }
 
 /** Compute may accept a write and then fail its operation as busy, so one that others are about to follow looks again. */
 async function asFollowersNeedIt(driver: Driver, write: Write, operation: Operation): Promise<Operation> {
-  const isFollowed = driver.isFollowed || driver.document.gate?.outlasted !== undefined;
+  const isFollowed = driver.isFollowed || driver.ticket.wokenFrom?.outlasted !== undefined;
   if (!isFollowed || operation.status === 'DONE') return operation;
   const { invocation, callOptions } = driver;
   const answer = await invocation.compute.getOperation(projectOf(write.network), operation.name, callOptions);

@@ -1,12 +1,12 @@
 import { projectOf } from '../../model/paths.ts';
 import { describeWrite } from '../../model/write.ts';
 import { isSetback, meaningOf } from '../compute/errors.ts';
-import type { OpenWrite } from '../stored/documents.ts';
+import type { Answer, ComputeError, Operation } from '../ports/compute.ts';
 import type { Wake } from '../process/invocation.ts';
 import { sendPoll } from '../process/nudges.ts';
-import type { Answer, ComputeError, Operation } from '../ports/compute.ts';
+import type { StartedCall } from '../state/phases.ts';
 import type { Driver } from './driver.ts';
-import { afterOperation, noteUnconfirmed } from './outcome.ts';
+import { afterOperation, noteDone, noteUnconfirmed } from './outcome.ts';
 import { backOff } from './retry.ts';
 
 /** A new operation may be unknown to Compute for a moment. After this many looks, it is gone. */
@@ -20,10 +20,11 @@ const VANISHED: ComputeError = {
 };
 
 /** Follows the call's operation. Only `poll` blocks on it; anyone else looks at most once. */
-export async function watch(driver: Driver, call: OpenWrite, name: string, { by }: Wake): Promise<void> {
+export async function watch(driver: Driver, call: StartedCall, { by }: Wake): Promise<void> {
   const { invocation } = driver;
-  const project = projectOf(call.write.network);
-  const shouldLookOnce = by === 'sweep' || driver.record.data.retryAt !== undefined;
+  const [project, name] = [projectOf(call.write.network), call.operation];
+  const { phase } = driver.record.data;
+  const shouldLookOnce = by === 'sweep' || (phase.kind === 'running' && phase.pause !== undefined);
 
   if (by === 'poll' || shouldLookOnce) {
     const answer =
@@ -35,7 +36,7 @@ export async function watch(driver: Driver, call: OpenWrite, name: string, { by 
     if (!(await driver.saveFact({ call: { ...call, misses: undefined } }))) return;
   }
   driver.isStopped = true;
-  await sendPoll(invocation.bus, { id: driver.document.id });
+  await sendPoll(invocation.bus, { id: driver.ticket.id });
 }
 
 /** The operation once it is done, or an error; `undefined` if time runs out or the driver is stopped first. */
@@ -67,7 +68,7 @@ async function waitFor(
   return undefined;
 }
 
-async function afterMiss(driver: Driver, call: OpenWrite, error: ComputeError): Promise<void> {
+async function afterMiss(driver: Driver, call: StartedCall, error: ComputeError): Promise<void> {
   const label = describeWrite(call.write);
   const meaning = meaningOf(error);
   const { misses = 0 } = call;
@@ -76,9 +77,9 @@ async function afterMiss(driver: Driver, call: OpenWrite, error: ComputeError): 
 
   if (isSetback(meaning)) return backOff(driver, meaning, message);
   if (misses < MAX_MISSES) {
-    driver.update({ call: { ...call, misses: misses + 1 } });
+    driver.updateTurn({ call: { ...call, misses: misses + 1 } });
     return backOff(driver, 'not-ready', message, misses);
   }
-  driver.note({ event: 'done', operation: call.operation, message: `${message} The live state decides.` });
+  noteDone(driver, { operation: call.operation, message: `${message} The live state decides.` });
   noteUnconfirmed(driver, call.write, VANISHED);
 }

@@ -4,19 +4,20 @@ import type { Request } from '../../model/requests.ts';
 import { isSameRequest } from '../../model/same-request.ts';
 import { fullId, plainId } from '../../model/team-ids.ts';
 import { FULL_ID } from '../../request/parse/fields.ts';
-import { admit, type NotAdmitted } from './admit.ts';
 import { awaitingDependencies } from '../after/dependencies.ts';
-import { hasEnded, versionOf, type RequestDocument } from '../stored/documents.ts';
-import { publishResult } from '../follow-up.ts';
-import { noteAlive } from '../control/hold.ts';
-import type { Invocation } from '../process/invocation.ts';
-import { urgentPlace } from '../line/places.ts';
-import { orderOf, wasPublishedBefore } from '../state/order.ts';
-import type { Message } from '../ports/index.ts';
-import type { RequestRecord } from '../stored/records.ts';
 import { withdrawReuses } from '../after/reuses.ts';
-import { policyOf } from '../policy-of.ts';
-import { ended, inLine, noted } from '../state/transitions.ts';
+import { noteAlive } from '../control/hold.ts';
+import { claimed } from '../decide.ts';
+import { publishResult } from '../follow-up.ts';
+import { urgentPlace } from '../line/places.ts';
+import { rightsOf } from '../policy-of.ts';
+import type { Message } from '../ports/index.ts';
+import type { Invocation } from '../process/invocation.ts';
+import { orderOf, wasPublishedBefore } from '../state/order.ts';
+import { hasEnded, isIn, type Ticket } from '../state/phases.ts';
+import { ended, noted } from '../state/transitions.ts';
+import type { RequestRecord } from '../stored/records.ts';
+import { admit, type NotAdmitted } from './admit.ts';
 
 /** Stores a request, or its refusal. From then on the document is the truth, not the message. */
 export async function accept(invocation: Invocation, message: Message): Promise<void> {
@@ -83,58 +84,52 @@ function reuseOf(message: Message, { id, data }: RequestRecord): string | undefi
 }
 
 /** Stores the document unless its id is taken, and gives what is then stored. A refusal takes no id. */
-async function create({ records }: Invocation, document: RequestDocument): Promise<RequestRecord> {
+async function create({ records }: Invocation, ticket: Ticket): Promise<RequestRecord> {
   let current: RequestRecord | undefined;
   for (;;) {
-    const outcome = await records.save(current, document);
+    const outcome = await records.save(current, ticket);
     if (outcome.ok) return outcome.saved;
     ({ current } = outcome);
     if (current?.data.request) return current;
-    if (!document.request && current?.data.messageId === document.messageId) return current;
+    if (!ticket.request && current?.data.messageId === ticket.messageId) return current;
   }
 }
 
 function answer(invocation: Invocation, record: RequestRecord): Promise<void> {
-  return record.data.resultPublished
+  return isIn(record.data, 'answered')
     ? publishResult(invocation, record.data)
     : invocation.advance(record, { by: 'arrival' });
 }
 
-function accepted(invocation: Invocation, message: Message, id: string, request: Request): RequestDocument {
+function accepted(invocation: Invocation, message: Message, id: string, request: Request): Ticket {
   const now = invocation.now();
   const inFull = (other: string): string => fullId(message.team, other);
-  const { locks, keys } = footprint(
+  const named = footprint(
     request.action === 'request.cancel' ? { ...request, request: inFull(request.request) } : request,
   );
   const { action, labels } = request;
   const arrived = blank(message, id, now);
-  const document = {
+  const ticket = {
     ...arrived,
     ...(isUrgent(request) && urgentPlace(arrived)),
-    version: Math.max(arrived.version, versionOf(request)),
     within: message.attributes.hold?.split(',').filter((hold) => FULL_ID.test(hold)),
     action,
     labels,
     request,
-    locks,
-    keys: policyOf(message, invocation.settings)?.ownKeys(keys) ?? keys,
+    ...claimed(named, rightsOf(message, invocation.settings)),
   };
   const queued =
-    request.after.length > 0
-      ? awaitingDependencies(document, request.after.map(inFull), now)
-      : inLine(document);
+    request.after.length > 0 ? awaitingDependencies(ticket, request.after.map(inFull), now) : ticket;
   return noted(queued, now, { event: 'accepted', message: `Accepted ${action}` });
 }
 
-function blank(message: Message, id: string, now: number): RequestDocument {
+function blank(message: Message, id: string, now: number): Ticket {
   const publishedAt = new Date(Date.parse(message.publishTime) || now);
   return {
-    // The first release would run a team's request with the administrators' rights.
-    version: message.team === undefined ? 1 : 2,
     id,
     team: message.team,
     action: 'unknown',
-    state: 'queued',
+    phase: { kind: 'in-line' },
     changed: false,
     resources: [],
     operations: [],

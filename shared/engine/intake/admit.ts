@@ -3,12 +3,12 @@ import type { Action, NetworkPath, Request } from '../../model/requests.ts';
 import type { Failure } from '../../model/result.ts';
 import { parseMessage } from '../../request/parse/index.ts';
 import type { Parsed } from '../../request/parse/parsed.ts';
-import { checkRights } from '../../request/rights/index.ts';
 import { projectNumbers, withProjectIds } from '../../request/parse/project-numbers.ts';
+import { checkRights } from '../../request/rights/index.ts';
 import { isSetback, meaningOf } from '../compute/errors.ts';
+import { rightsOf } from '../policy-of.ts';
 import type { Answer, Compute } from '../ports/compute.ts';
 import type { Settings } from '../settings.ts';
-import { rightsOf } from '../policy-of.ts';
 
 type ProjectReader = Pick<Compute, 'getNetwork' | 'projectLink'>;
 

@@ -1,6 +1,7 @@
 import { isHold } from '../../model/actions.ts';
 import { teamOfId } from '../../model/team-ids.ts';
-import { modeOf, type LockDocument, type Mode, type RequestDocument } from '../stored/documents.ts';
+import type { Ticket } from '../state/phases.ts';
+import { modeOf, type LockDocument, type Mode } from '../stored/documents.ts';
 import { placeOf } from '../stored/marks.ts';
 
 export const MAX_ROUTES_AT_ONCE = 100;
@@ -8,7 +9,7 @@ export const MAX_ROUTES_AT_ONCE = 100;
 export const STARVATION_MS = 15_000;
 
 export type Waiter = Pick<
-  RequestDocument,
+  Ticket,
   'action' | 'locks' | 'order' | 'place' | 'publishedAt' | 'reservesAt' | 'team'
 >;
 

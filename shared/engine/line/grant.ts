@@ -1,17 +1,19 @@
 import { rivalKeys, slotKey, stopKey } from '../../model/footprint.ts';
 import { runOf, sharerOf } from '../../model/runs.ts';
-import { allOf } from '../process/all-of.ts';
 import { cancelled } from '../control/cancel.ts';
-import { modeOf, type LockDocument, type RequestDocument } from '../stored/documents.ts';
-import type { Invocation } from '../process/invocation.ts';
 import type { StoreWrite } from '../ports/store.ts';
-import { queries, rankOf, stopsRun } from '../stored/queries.ts';
+import { allOf } from '../process/all-of.ts';
+import type { Invocation } from '../process/invocation.ts';
+import { waitsFor, type Holding, type Running, type Ticket } from '../state/phases.ts';
+import { rankOf, stopsRun } from '../state/rank.ts';
+import { behind, granted } from '../state/transitions.ts';
+import { modeOf, type LockDocument } from '../stored/documents.ts';
+import { queries } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
-import { granted, waitingFor } from '../state/transitions.ts';
 import { holderOf } from './holders.ts';
 import { endsBehindHold, endsInsideHold } from './inside-hold.ts';
 import { LockReader } from './lock-reader.ts';
-import { askForTurn, lendPlace, shareTurns } from './places.ts';
+import { askForLift, lendPlace, liftPassed } from './places.ts';
 import { chooseFromLines } from './read-lines.ts';
 
 /** After this long, a create no longer waits for swaps, of which there may be no end. */
@@ -31,7 +33,7 @@ function grantShared(invocation: Invocation, locks: string[]): Promise<LockReade
   return invocation.coalesce(locks.join(), () => grant(invocation, locks));
 }
 
-/** Starts a request that has joined the line, if it is its turn. If another run is in its way, its own gets a turn. */
+/** Starts a request that has joined the line, if it is its turn. If another run is in its way, its own gets a lift. */
 export async function grantTo(invocation: Invocation, record: RequestRecord): Promise<void> {
   const { locks, action, place } = record.data;
   if (locks.length === 0) return startUnlocked(invocation, record);
@@ -42,7 +44,7 @@ export async function grantTo(invocation: Invocation, record: RequestRecord): Pr
   // A free lock may be reserved for the run that had it last.
   const runsAt = (lock: string): string[] =>
     reader.isFree(lock) ? [reader.documents.get(lock)?.run ?? run] : reader.holdersOf(lock).map(sharerOf);
-  await askForTurn(
+  await askForLift(
     invocation,
     record,
     locks.filter((lock) => runsAt(lock).some((other) => other !== run)),
@@ -90,10 +92,10 @@ async function grant(invocation: Invocation, locks: string[], first?: LockReader
     const chosen = await chooseFromLines(invocation, reader, [...targets]);
     if (chosen.length === 0) return reader;
 
-    const behind = await allOf(chosen.map((record) => leavesLine(invocation, record)));
-    const starting = chosen.filter((_, index) => !behind[index]);
+    const left = await allOf(chosen.map((record) => leavesLine(invocation, record)));
+    const starting = chosen.filter((_, index) => !left[index]);
     // One that left the line no longer takes its locks, so the next round looks at their lines too.
-    for (const { data } of chosen.filter((_, index) => behind[index]))
+    for (const { data } of chosen.filter((_, index) => left[index]))
       data.locks.forEach((id) => targets.add(id));
     if (starting.length === 0) continue;
 
@@ -102,14 +104,14 @@ async function grant(invocation: Invocation, locks: string[], first?: LockReader
       from,
       to: records.stamped(granted(from.data, now, settings.leaseMs)),
     }));
-    const documents = updates.map(({ to }) => to);
-    const taken = takenLocks(reader, documents);
+    const tickets = updates.map(({ to }) => to);
+    const taken = takenLocks(reader, tickets);
     const started =
-      (await records.commit(updates, lockWrites(reader, taken))) ?? (await landed(invocation, documents));
+      (await records.commit(updates, lockWrites(reader, taken))) ?? (await landed(invocation, tickets));
     for (const record of started) invocation.spawn(record);
     for (const [id, lock] of started.length > 0 ? taken : []) {
-      const holders = documents.filter((document) => document.locks.includes(id));
-      await shareTurns(invocation, id, holders, reader.documents.get(id)?.run);
+      const holders = tickets.filter((ticket) => ticket.locks.includes(id));
+      await liftPassed(invocation, id, holders, reader.documents.get(id)?.run);
       reader.documents.set(id, lock);
     }
     if (started.length === chosen.length) return reader;
@@ -143,25 +145,23 @@ async function leavesLine(invocation: Invocation, record: RequestRecord): Promis
   if (!rival) return false;
   if (!stopsRun(rival.data) && (await endsBehindHold(invocation, record, rival.data))) return true;
   const now = invocation.now();
-  const next = stopsRun(rival.data)
-    ? cancelled(data, rival.id, now, true)
-    : waitingFor(data, 'earlier', [rival.id], now);
+  const next = stopsRun(rival.data) ? cancelled(data, rival.id, now, true) : behind(data, [rival.id], now);
   const outcome = await records.save(record, next);
   if (outcome.ok) invocation.spawn(outcome.saved);
-  if (outcome.ok && next.waitsFor) await lendPlace(invocation, data, next.waitsFor);
+  if (outcome.ok) await lendPlace(invocation, data, waitsFor(next));
   return true;
 }
 
-function takenLocks(reader: LockReader, documents: RequestDocument[]): Map<string, LockDocument> {
+function takenLocks(reader: LockReader, tickets: Ticket<Running | Holding>[]): Map<string, LockDocument> {
   const locks = new Map<string, LockDocument>();
-  for (const document of documents) {
-    for (const id of document.locks) {
+  for (const ticket of tickets) {
+    for (const id of ticket.locks) {
       const read = reader.documents.get(id);
       if (!read) throw new Error(`Lock ${id} was granted without being read.`);
-      const lock = locks.get(id) ?? { ...read, holders: { ...read.holders }, mode: modeOf(document.action) };
+      const lock = locks.get(id) ?? { ...read, holders: { ...read.holders }, mode: modeOf(ticket.action) };
       lock.fence++;
-      lock.run = sharerOf(document.id);
-      lock.holders[document.id] = holderOf(document);
+      lock.run = sharerOf(ticket.id);
+      lock.holders[ticket.id] = holderOf(ticket);
       locks.set(id, lock);
     }
   }
@@ -182,8 +182,8 @@ function lockWrites(reader: LockReader, locks: Map<string, LockDocument>): Store
  * A batch that is reported as failed may have landed, if the client sent it twice. Its requests would then
  * hold their locks with no driver until the lease ran out. A batch is atomic, so one stamp tells for all.
  */
-async function landed({ records }: Invocation, documents: RequestDocument[]): Promise<RequestRecord[]> {
-  const [first] = documents;
+async function landed({ records }: Invocation, tickets: Ticket[]): Promise<RequestRecord[]> {
+  const [first] = tickets;
   if (!first || (await records.get(first.id))?.data.stamp !== first.stamp) return [];
-  return (await records.getAll(documents.map(({ id }) => id))).filter((record) => record !== undefined);
+  return (await records.getAll(tickets.map(({ id }) => id))).filter((record) => record !== undefined);
 }

@@ -1,31 +1,26 @@
 import { networkOfLock } from '../../model/paths.ts';
-import {
-  modeOf,
-  VERSIONS,
-  type Holder,
-  type LockDocument,
-  type LockNotes,
-  type RequestDocument,
-} from '../stored/documents.ts';
 import type { StoreWrite } from '../ports/store.ts';
+import type { LockNotes } from '../state/facts.ts';
+import type { Holding, Running, Ticket } from '../state/phases.ts';
+import { modeOf, type Holder, type LockDocument } from '../stored/documents.ts';
+import { VERSIONS } from '../stored/releases.ts';
 
-export function holderOf(document: RequestDocument): Holder {
-  const { action, publishedAt, history, acceptedAt, leaseExpiresAt = acceptedAt } = document;
-  const since = history.findLast(({ event }) => event === 'granted')?.at ?? document.startedAt ?? acceptedAt;
-  return { action: action as Holder['action'], since, expiresAt: leaseExpiresAt, publishedAt };
+export function holderOf({ action, publishedAt, phase }: Ticket<Running | Holding>): Holder {
+  return {
+    action: action as Holder['action'],
+    since: phase.since,
+    expiresAt: phase.leaseExpiresAt,
+    publishedAt,
+  };
 }
 
-function holderWrites(
-  document: RequestDocument,
-  holder?: Holder,
-  fields?: Partial<LockDocument>,
-): StoreWrite[] {
-  return document.locks.map((id) => ({
+function holderWrites(ticket: Ticket, holder?: Holder, fields?: Partial<LockDocument>): StoreWrite[] {
+  return ticket.locks.map((id) => ({
     kind: 'holder',
     id,
     version: VERSIONS.locks,
     fields: { network: networkOfLock(id), ...fields },
-    request: document.id,
+    request: ticket.id,
     holder,
   }));
 }
@@ -33,10 +28,10 @@ function holderWrites(
 // These writes have no precondition, so that a hundred routes can release one lock without failing each
 // other. They go in one batch with the request's document, and its precondition stops a stale driver.
 
-export function releases(document: RequestDocument, notes: LockNotes): StoreWrite[] {
-  return holderWrites(document, undefined, notes);
+export function releases(ticket: Ticket, notes: LockNotes): StoreWrite[] {
+  return holderWrites(ticket, undefined, notes);
 }
 
-export function renewals(document: RequestDocument): StoreWrite[] {
-  return holderWrites(document, holderOf(document), { mode: modeOf(document.action) });
+export function renewals(ticket: Ticket<Running | Holding>): StoreWrite[] {
+  return holderWrites(ticket, holderOf(ticket), { mode: modeOf(ticket.action) });
 }

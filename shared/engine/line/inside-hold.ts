@@ -1,11 +1,11 @@
 import { networkOfLock, shortName } from '../../model/paths.ts';
 import { plainId } from '../../model/team-ids.ts';
-import type { RequestDocument } from '../stored/documents.ts';
-import { mayHaveTemporaryRoute } from '../driver/decide.ts';
+import { mayHaveTemporaryRoute } from '../decide.ts';
 import type { Invocation } from '../process/invocation.ts';
-import { rankOf } from '../stored/queries.ts';
-import type { RequestRecord } from '../stored/records.ts';
+import { isIn, type Ticket } from '../state/phases.ts';
+import { rankOf } from '../state/rank.ts';
 import { ended } from '../state/transitions.ts';
+import type { RequestRecord } from '../stored/records.ts';
 import { LockReader } from './lock-reader.ts';
 
 /** Fails a request that was sent from inside a hold and needs one of its networks: each would wait for the other. */
@@ -23,7 +23,7 @@ export async function endsInsideHold(
 export async function endsBehindHold(
   invocation: Invocation,
   record: RequestRecord,
-  rival: RequestDocument | undefined,
+  rival: Ticket | undefined,
 ): Promise<boolean> {
   const { data } = record;
   if (!data.within?.length || mayHaveTemporaryRoute(data)) return false;
@@ -39,11 +39,8 @@ export async function endsBehindHold(
   return false;
 }
 
-async function aheadOf(
-  { records }: Invocation,
-  waiter: RequestDocument,
-): Promise<RequestDocument | undefined> {
-  const id = waiter.waiting?.reason === 'earlier' ? waiter.waitsFor?.[0] : undefined;
+async function aheadOf({ records }: Invocation, waiter: Ticket): Promise<Ticket | undefined> {
+  const id = isIn(waiter, 'behind') ? waiter.phase.waitsFor[0] : undefined;
   const other = id === undefined ? undefined : (await records.get(id))?.data;
   // The other may have ended, or fallen behind the waiter, which has not been woken yet.
   const ownRank = rankOf(waiter) ?? '';
@@ -51,11 +48,7 @@ async function aheadOf(
 }
 
 /** Says which of these locks belongs to a hold from inside which the request was sent, if one does. */
-function heldAround(
-  { within = [] }: RequestDocument,
-  locks: string[],
-  reader: LockReader,
-): string | undefined {
+function heldAround({ within = [] }: Ticket, locks: string[], reader: LockReader): string | undefined {
   for (const lock of locks) {
     const hold = reader.holdersOf(lock).find((holder) => within.includes(holder));
     if (hold !== undefined)

@@ -1,7 +1,8 @@
+import type { Revision } from '../ports/store.ts';
+import type { Invocation } from '../process/invocation.ts';
+import { isIn } from '../state/phases.ts';
 import { UnreadableDocument } from '../stored/decode.ts';
 import type { LockDocument } from '../stored/documents.ts';
-import type { Invocation } from '../process/invocation.ts';
-import type { Revision } from '../ports/store.ts';
 
 /** The locks that one decision rests on, each read once. */
 export class LockReader {
@@ -48,8 +49,8 @@ export class LockReader {
     try {
       const requests = await this.#invocation.records.getAll(expired);
       const orphans = expired.filter((_, index) => {
-        const document = requests[index]?.data;
-        return !(document?.state === 'running' && document.locks.includes(id));
+        const ticket = requests[index]?.data;
+        return !(isIn(ticket, 'running', 'holding') && ticket.locks.includes(id));
       });
       return {
         ...lock,

@@ -1,6 +1,6 @@
+import { policyOf } from '../policy-of.ts';
 import { allOf } from '../process/all-of.ts';
 import type { Invocation } from '../process/invocation.ts';
-import { policyOf } from '../policy-of.ts';
 import { queries } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
 import { choose, type Waiter } from './choose.ts';
@@ -36,13 +36,13 @@ export async function chooseFromLines(
   }
 
   for (;;) {
-    const documents = [...waiters.values()].map(({ data }) => data);
-    const { chosen, closed } = choose(documents, locks.documents, invocation.now(), owns);
+    const tickets = [...waiters.values()].map(({ data }) => data);
+    const { chosen, closed } = choose(tickets, locks.documents, invocation.now(), owns);
     const unread = new Set([
       ...targets.filter((lock) => !closed.has(lock) && !cursors.get(lock)?.isAtEnd),
       // A chosen peering also takes its other network. An older waiter may be starving for that one, and
       // we would only learn of it from that network's own line.
-      ...chosen.flatMap((document) => document.locks).filter((lock) => !cursors.has(lock)),
+      ...chosen.flatMap((ticket) => ticket.locks).filter((lock) => !cursors.has(lock)),
     ]);
     if (unread.size === 0) return chosen.flatMap(({ id }) => waiters.get(id) ?? []);
 

@@ -1,46 +1,42 @@
 import type { Setback } from '../compute/errors.ts';
-import type { Gate, RequestDocument, Waiting } from '../stored/documents.ts';
-import { RULES, wake } from './gates.ts';
-import { withoutTurn } from '../line/places.ts';
-import { setAlarm, sleepUntil } from './parked.ts';
-import { noted } from '../state/transitions.ts';
 import type { Driver } from '../driver/driver.ts';
+import { withoutLift } from '../line/places.ts';
+import type { Claim, Gate } from '../state/facts.ts';
+import type { Asleep } from '../state/phases.ts';
+import { lastGate, noted } from '../state/transitions.ts';
+import { RULES, wake } from './gates.ts';
+import { setAlarm, sleepUntil } from './parked.ts';
 
-/** Gives up the turn, and joins the line again at `retryAt`. False as for `Driver.leave`. */
-export async function leaveUntil(
-  driver: Driver,
-  waiting: Waiting,
-  retryAt: Date,
-  fields: Partial<RequestDocument> = {},
-): Promise<boolean> {
-  const { invocation, document } = driver;
+/** Gives up the turn, to sleep out of line. */
+export async function leaveUntil(driver: Driver, phase: Asleep, claim: Partial<Claim> = {}): Promise<void> {
+  const { invocation, ticket } = driver;
   const message = 'Gave up its turn until the next try';
-  const released = noted(withoutTurn(document), invocation.now(), { event: 'released', message });
-  const queued = { gate: undefined, ...fields, waiting, retryAt, dueAt: retryAt, leaseExpiresAt: undefined };
-  if (!(await driver.leave({ ...released, ...queued, state: 'queued' }))) return false;
+  const released = noted(withoutLift(ticket), invocation.now(), { event: 'released', message });
+  const asleep = { ...released, ...claim, phase, wokenFrom: undefined };
+  if (!(await driver.leave(asleep))) return;
   await setAlarm(invocation, driver.record);
-  // It was woken to probe a gate, and is not going back there.
-  if (document.gate && document.gate.name !== fields.gate?.name) await wake(invocation, document.gate, 1);
-  return true;
+  // It was woken to knock at a gate, and is not going back there.
+  const { wokenFrom } = ticket;
+  if (wokenFrom && wokenFrom.name !== lastGate(asleep)?.name) await wake(invocation, wokenFrom, 1);
 }
 
 export async function park(
   driver: Driver,
   gate: Gate,
   { reason, message }: { reason: Setback | 'quota'; message: string },
-  fields: Partial<RequestDocument> = {},
+  claim?: Partial<Claim>,
 ): Promise<void> {
   const { invocation } = driver;
   driver.note({ event: 'retry', reason, message });
-  const retryAt = sleepUntil(invocation, driver.document, gate);
+  const until = sleepUntil(invocation, driver.ticket, gate);
   if (RULES[gate.kind].stopsAll) invocation.process.scouts.blocked.add(gate.name);
-  const before = driver.document.gate;
+  const before = driver.ticket.wokenFrom;
   const since = (before?.name === gate.name && before.since) || new Date(invocation.now());
-  await leaveUntil(driver, { reason: 'retry', message }, retryAt, { ...fields, gate: { ...gate, since } });
+  await leaveUntil(driver, { kind: 'parked', gate: { ...gate, since }, until, message }, claim);
 }
 
 /** Call it when an operation has started. */
-export async function enterGate({ invocation, document: { gate } }: Driver): Promise<void> {
+export async function enterGate({ invocation, ticket: { wokenFrom: gate } }: Driver): Promise<void> {
   // The project had room for this one, and may have room for more.
   if (gate?.kind === 'project') await wake(invocation, gate, 1);
   // The outsider has ended, and no other has followed it.
@@ -49,8 +45,8 @@ export async function enterGate({ invocation, document: { gate } }: Driver): Pro
 
 /** Call it when an operation has succeeded. That it was accepted proves nothing: it may still fail as busy. */
 export async function passGate(driver: Driver): Promise<void> {
-  const { gate } = driver.document;
+  const gate = driver.ticket.wokenFrom;
   if (!gate || RULES[gate.kind].wakes === 0) return;
   await wake(driver.invocation, gate, RULES[gate.kind].wakes);
-  driver.update({ gate: undefined });
+  driver.update({ wokenFrom: undefined });
 }

@@ -1,44 +1,45 @@
-import { delayMs, withJitter } from '../process/delays.ts';
-import type { Gate, Outsider, RequestDocument } from '../stored/documents.ts';
-import { firstAt, RULES } from './gates.ts';
-import type { Invocation, Wake } from '../process/invocation.ts';
 import { grantTo } from '../line/grant.ts';
-import { placeOf } from '../stored/marks.ts';
+import { delayMs, withJitter } from '../process/delays.ts';
+import type { Invocation, Wake } from '../process/invocation.ts';
 import { sendPoll } from '../process/nudges.ts';
-import type { RequestRecord } from '../stored/records.ts';
+import type { Gate, Outsider } from '../state/facts.ts';
+import { isIn, type Asleep, type Parked, type Ticket } from '../state/phases.ts';
 import { isOverdue, losingTime, nextTryAt, notLosingTime } from '../state/timeout.ts';
-import { rejoined } from '../state/transitions.ts';
+import { lastGate, rejoined } from '../state/transitions.ts';
+import { placeOf } from '../stored/marks.ts';
+import type { RequestRecord } from '../stored/records.ts';
+import { firstAt, RULES } from './gates.ts';
 
-// What a request does while it is parked at a gate. Each stores a long sleep as `retryAt`, in case nobody wakes
+// What a request does while it is parked at a gate. Each stores a long sleep, in case nobody wakes
 // it. The first at the gate also has an earlier alarm, whose stamp cuts that sleep short.
 
 const FIRST_SLEEP_MS = 30_000;
 
-function ageMs({ startedAt }: RequestDocument, now: number): number {
+function ageMs({ startedAt }: Ticket, now: number): number {
   return Math.max(0, now - (startedAt?.getTime() ?? now));
 }
 
 /** The sleep doubles each time, as the request's age does. */
-export function sleepUntil(invocation: Invocation, document: RequestDocument, gate: Gate): Date {
+export function sleepUntil(invocation: Invocation, ticket: Ticket, gate: Gate): Date {
   const now = invocation.now();
-  const ms = Math.min(RULES[gate.kind].longestSleepMs, Math.max(FIRST_SLEEP_MS, ageMs(document, now)));
-  return nextTryAt(document, now, withJitter(ms, invocation.ports.random.fraction()));
+  const ms = Math.min(RULES[gate.kind].longestSleepMs, Math.max(FIRST_SLEEP_MS, ageMs(ticket, now)));
+  return nextTryAt(ticket, now, withJitter(ms, invocation.ports.random.fraction()));
 }
 
 /** A request that has sent nothing waits for the same reason as the first at the gate, and loses time if that does. */
-export function following(document: RequestDocument, first: RequestDocument, now: number): RequestDocument {
-  const timed = first.lost?.since ? losingTime(document, now) : notLosingTime(document, now);
-  return { ...timed, waiting: first.waiting, outsider: first.outsider };
+export function following<T extends Ticket>(ticket: T, first: Ticket, now: number): T {
+  const timed = first.lost?.since ? losingTime(ticket, now) : notLosingTime(ticket, now);
+  return { ...timed, outsider: first.outsider };
 }
 
 /** The first at the gate, unless that is the request itself or one that comes after it. */
 export async function aheadAt(
   invocation: Invocation,
-  document: RequestDocument,
+  ticket: Ticket,
   gate: Gate,
-): Promise<RequestDocument | undefined> {
+): Promise<Ticket<Parked> | undefined> {
   const first = await firstAt(invocation, gate);
-  return first && placeOf(first.data) < placeOf(document) ? first.data : undefined;
+  return first && placeOf(first) < placeOf(ticket) ? first : undefined;
 }
 
 /**
@@ -46,33 +47,43 @@ export async function aheadAt(
  * wake the gate after our look and before our save, and this request would sleep on at an open gate.
  */
 export async function setAlarm(invocation: Invocation, record: RequestRecord): Promise<void> {
-  const { gate, outsider, retryAt, stamp } = record.data;
-  const probes = gate && RULES[gate.kind].probes && !(await aheadAt(invocation, record.data, gate));
+  if (!isIn(record.data, 'resting', 'parked')) return;
+  const { phase, outsider, stamp } = record.data;
+  const gate = lastGate(record.data);
+  const knocks = gate && RULES[gate.kind].knocks && !(await aheadAt(invocation, record.data, gate));
   const alarm = { stamp, alarm: true };
-  if (probes && outsider && outsider.operation !== gate.outlasted)
+  if (knocks && outsider && outsider.operation !== gate.outlasted)
     return sendPoll(invocation.bus, { id: record.id, ...alarm });
-  const ms = probes ? probeDelayMs(invocation, record.data) : (retryAt?.getTime() ?? 0) - invocation.now();
+  const ms = knocks ? knockDelayMs(invocation, record.data) : phase.until.getTime() - invocation.now();
   await invocation.nudgeLater(record, ms, alarm);
 }
 
-function probeDelayMs(invocation: Invocation, document: RequestDocument): number {
+function knockDelayMs(invocation: Invocation, ticket: Ticket): number {
   const now = invocation.now();
   // At a project's gate the first keeps changing, so the back-off goes by how long the batch has waited.
   const tries =
-    document.gate?.kind === 'project' ? Math.log2(ageMs(document, now) / 1000) : document.tries - 1;
+    lastGate(ticket)?.kind === 'project' ? Math.log2(ageMs(ticket, now) / 1000) : ticket.tries - 1;
   const ms = delayMs(Math.max(0, tries), invocation.ports.random.fraction());
-  return nextTryAt(document, now, ms).getTime() - now;
+  return nextTryAt(ticket, now, ms).getTime() - now;
 }
 
-/** The time has come for a request that is out of line: it joins the line, unless another probes for it. */
-export async function resume(invocation: Invocation, record: RequestRecord, { by }: Wake): Promise<void> {
+/** The time has come for a request that is out of line: it joins the line, unless another knocks for it. */
+export async function resume(
+  invocation: Invocation,
+  record: RequestRecord<Asleep>,
+  { by }: Wake,
+): Promise<void> {
   const { records } = invocation;
   const { data } = record;
-  const { gate, outsider } = data;
+  const { outsider } = data;
+  const gate = lastGate(data);
   if (gate && outsider && by === 'poll' && (await outlasts(invocation, data, outsider))) {
     // It wakes the others once it has started (`enterGate`): the next outsider may have come already.
-    const next = { ...data, gate: { ...gate, outlasted: outsider.operation } };
-    const outcome = await records.save(record, rejoined(next, invocation.now()));
+    const next = {
+      ...rejoined(data, invocation.now()),
+      wokenFrom: { ...gate, outlasted: outsider.operation },
+    };
+    const outcome = await records.save(record, next);
     return outcome.ok ? grantTo(invocation, outcome.saved) : undefined;
   }
 
@@ -80,8 +91,8 @@ export async function resume(invocation: Invocation, record: RequestRecord, { by
   const first = maySleepOn && (await aheadAt(invocation, data, gate));
   if (first) {
     const next = following(data, first, invocation.now());
-    const retryAt = sleepUntil(invocation, next, gate);
-    const outcome = await records.save(record, { ...next, retryAt, dueAt: retryAt });
+    const phase: Parked = { ...first.phase, gate, until: sleepUntil(invocation, next, gate) };
+    const outcome = await records.save(record, { ...next, phase });
     return outcome.ok ? setAlarm(invocation, outcome.saved) : undefined;
   }
   const outcome = await records.save(record, rejoined(data, invocation.now()));
@@ -89,16 +100,16 @@ export async function resume(invocation: Invocation, record: RequestRecord, { by
 }
 
 /**
- * Spends the time until the next probe waiting on the outsider's operation, and tells whether that has ended.
- * The probes go on meanwhile, because Compute never says which operation a refusal is about.
+ * Spends the time until the next knock waiting on the outsider's operation, and tells whether that has ended.
+ * The knocks go on meanwhile, because Compute never says which operation a refusal is about.
  */
 async function outlasts(
   invocation: Invocation,
-  document: RequestDocument,
+  ticket: Ticket,
   { project, operation }: Outsider,
 ): Promise<boolean> {
-  const options = { userProject: document.request?.userProject };
-  const until = invocation.now() + probeDelayMs(invocation, document);
+  const options = { userProject: ticket.request?.userProject };
+  const until = invocation.now() + knockDelayMs(invocation, ticket);
   for (let askedAt = invocation.now(); askedAt < until; askedAt = invocation.now()) {
     const answer = await invocation.compute.waitOperation(project, operation, until - askedAt, options);
     if (answer.ok ? answer.value.status === 'DONE' : answer.error.status === 404) return true;

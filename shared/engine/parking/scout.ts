@@ -1,12 +1,12 @@
 import { lockId } from '../../model/paths.ts';
 import type { RouteWrite } from '../../model/write.ts';
-import type { Gate } from '../stored/documents.ts';
-import { firstAt, gateOf, projectGate } from './gates.ts';
-import { aheadAt, following } from './parked.ts';
-import { isOverdue } from '../state/timeout.ts';
 import type { Driver } from '../driver/driver.ts';
-import { park } from './park.ts';
 import { send } from '../driver/send.ts';
+import type { Gate } from '../state/facts.ts';
+import { isOverdue } from '../state/timeout.ts';
+import { firstAt, gateOf, projectGate } from './gates.ts';
+import { park } from './park.ts';
+import { aheadAt, following } from './parked.ts';
 
 // A hundred routes may be granted one network together, and a busy network would refuse them all. So in each
 // process one goes first, as a scout. The others wait for its answer, and are parked unsent if it was refused.
@@ -37,24 +37,21 @@ export async function sendRoute(driver: Driver, write: RouteWrite): Promise<void
 }
 
 async function parksUnsent(driver: Driver, gate: Gate): Promise<boolean> {
-  const { invocation, document, request } = driver;
+  const { invocation, ticket, request } = driver;
   const { blocked } = invocation.process.scouts;
-  if (!blocked.has(gate.name) || isOverdue(document, invocation.now())) return false;
+  if (!blocked.has(gate.name) || isOverdue(ticket, invocation.now())) return false;
 
-  // One that was woken to probe, or is urgent, gives way only to a request that comes before it.
-  const mayProbe = document.gate?.name === gate.name || request.urgent;
-  const first = mayProbe
-    ? await aheadAt(invocation, document, gate)
-    : (await firstAt(invocation, gate))?.data;
+  // One that was woken to knock, or is urgent, gives way only to a request that comes before it.
+  const mayKnock = ticket.wokenFrom?.name === gate.name || request.urgent;
+  const first = mayKnock ? await aheadAt(invocation, ticket, gate) : await firstAt(invocation, gate);
   if (!first) {
-    if (!mayProbe) blocked.delete(gate.name);
+    if (!mayKnock) blocked.delete(gate.name);
     return false;
   }
-  const { lost, outsider, waiting } = following(document, first, invocation.now());
-  driver.update({ lost, outsider });
+  driver.ticket = following(ticket, first, invocation.now());
   await park(driver, gate, {
     reason: gate.kind === 'project' ? 'rate-limit' : 'busy',
-    message: waiting?.message ?? '',
+    message: first.phase.message,
   });
   return true;
 }

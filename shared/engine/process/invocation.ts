@@ -1,13 +1,13 @@
 import { errorText } from '../../error-text.ts';
 import { plainId } from '../../model/team-ids.ts';
-import type { Coalescer } from './coalescer.ts';
-import { UnreadableDocument } from '../stored/decode.ts';
-import { sendNudge, type Nudge } from './nudges.ts';
+import type { RecentReads } from '../after/recent-reads.ts';
 import type { Compute } from '../ports/compute.ts';
 import { BUDGET_MS, CALL_LIMIT_MS, type Bus, type Ports } from '../ports/index.ts';
-import { RecentReads } from '../after/recent-reads.ts';
-import { Records, type RequestRecord } from '../stored/records.ts';
 import type { Settings } from '../settings.ts';
+import { UnreadableDocument } from '../stored/decode.ts';
+import { Records, type RequestRecord } from '../stored/records.ts';
+import type { Coalescer } from './coalescer.ts';
+import { sendNudge, type Nudge } from './nudges.ts';
 
 /** No call starts after this, which leaves time for it and for one nudge. */
 const LAST_CALL_MS = BUDGET_MS - 2 * CALL_LIMIT_MS;

@@ -1,31 +1,31 @@
-import type { RequestDocument } from '../stored/documents.ts';
+import type { Ticket } from './phases.ts';
 
 // `timeout` counts only time lost to others or to a failing Compute, so each request has a stopwatch, `lost`.
 // It starts at a setback that the queue's own work does not explain, and runs through the back-off and the
 // tries that follow. It stops when the request joins a line, or a write is made, until the next setback.
 
-type Timed = Pick<RequestDocument, 'lost' | 'request'>;
+type Timed = Pick<Ticket, 'lost' | 'request'>;
 
-export function losingTime<T extends Timed>(document: T, now: number): T {
-  const { ms = 0, since = new Date(now), first = new Date(now) } = document.lost ?? {};
-  return { ...document, lost: { ms, since, first } };
+export function losingTime<T extends Timed>(ticket: T, now: number): T {
+  const { ms = 0, since = new Date(now), first = new Date(now) } = ticket.lost ?? {};
+  return { ...ticket, lost: { ms, since, first } };
 }
 
-export function notLosingTime<T extends Timed>(document: T, now: number): T {
-  const { lost } = document;
-  if (!lost?.since) return document;
-  return { ...document, lost: { ms: lost.ms + Math.max(0, now - lost.since.getTime()), first: lost.first } };
+export function notLosingTime<T extends Timed>(ticket: T, now: number): T {
+  const { lost } = ticket;
+  if (!lost?.since) return ticket;
+  return { ...ticket, lost: { ms: lost.ms + Math.max(0, now - lost.since.getTime()), first: lost.first } };
 }
 
 /** For a request that one outsider has kept back since `from`. Its time in line since then would have been lost anyway. */
-export function losingTimeSince<T extends Timed>(document: T, from: number, now: number): T {
-  const ms = Math.max(notLosingTime(document, now).lost?.ms ?? 0, now - from);
-  return { ...document, lost: { ...document.lost, ms, since: new Date(now) } };
+export function losingTimeSince<T extends Timed>(ticket: T, from: number, now: number): T {
+  const ms = Math.max(notLosingTime(ticket, now).lost?.ms ?? 0, now - from);
+  return { ...ticket, lost: { ...ticket.lost, ms, since: new Date(now) } };
 }
 
-export function refunded<T extends Timed>(document: T, ms: number): T {
-  const { lost } = document;
-  return lost ? { ...document, lost: { ...lost, ms: Math.max(0, lost.ms - ms) } } : document;
+export function refunded<T extends Timed>(ticket: T, ms: number): T {
+  const { lost } = ticket;
+  return lost ? { ...ticket, lost: { ...lost, ms: Math.max(0, lost.ms - ms) } } : ticket;
 }
 
 /** When `timeout` runs out, if the stopwatch keeps running. */
@@ -38,12 +38,12 @@ export function deadlineOf({ lost, request }: Timed): number {
 }
 
 /** Its next try may be its last. One that is already ending has no use for a deadline. */
-export function isOverdue(document: RequestDocument, now: number): boolean {
-  return !document.ending && now >= deadlineOf(document);
+export function isOverdue(ticket: Ticket, now: number): boolean {
+  return !ticket.ending && now >= deadlineOf(ticket);
 }
 
 /** After the delay, or at the deadline if that comes first, for a last try. */
-export function nextTryAt(document: Timed, now: number, delayMs: number): Date {
-  const deadline = deadlineOf(document);
+export function nextTryAt(ticket: Timed, now: number, delayMs: number): Date {
+  const deadline = deadlineOf(ticket);
   return new Date(deadline > now ? Math.min(now + delayMs, deadline) : now + delayMs);
 }

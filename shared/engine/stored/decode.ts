@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { networkOfLock } from '../../model/paths.ts';
 import type { Action } from '../../model/requests.ts';
 import { END_STATES } from '../../model/result.ts';
-import { VERSIONS, type Holder, type LockDocument, type RequestDocument } from './documents.ts';
 import type { Stored } from '../ports/store.ts';
-import { withoutStop } from './yielding.ts';
+import type { Holder, LockDocument, RequestDocument } from './documents.ts';
+import { VERSIONS, withoutStop } from './releases.ts';
 
 /** A document that this release must leave alone: a newer release wrote it, or someone damaged it. */
 export class UnreadableDocument extends Error {

@@ -4,7 +4,8 @@ import { networkOfLock, projectOf } from '../../model/paths.ts';
 import { temporaryWrite } from '../../model/route/swap.ts';
 import { sharerOf } from '../../model/runs.ts';
 import { timesMade } from '../../model/write-keys.ts';
-import { hasEnded, type RequestDocument } from './documents.ts';
+import type { OpenWrite } from '../state/facts.ts';
+import { hasEnded, waitsFor, watchedBy, type Ticket } from '../state/phases.ts';
 
 // A mark is a piece of text by which other requests find this one. All marks share one index. They are worked
 // out from the document at each write, but an earlier release copies them unchanged, so a reader checks them.
@@ -23,58 +24,51 @@ export const marks = {
     `operates ${subjectOf(action) ?? ''} ${project} ${at === undefined ? 'now' : Math.floor(at / 60_000)}`,
 };
 
-export function isInLine(document: RequestDocument): boolean {
-  return document.state === 'queued' && document.waiting?.reason === 'network';
-}
-
-export function isParked({ state, gate, retryAt }: RequestDocument): boolean {
-  return state === 'queued' && gate !== undefined && retryAt !== undefined;
-}
-
 /** What sorts it in a line and at a gate. */
-export function placeOf({ place, order }: Pick<RequestDocument, 'place' | 'order'>): string {
+export function placeOf({ place, order }: Pick<Ticket, 'place' | 'order'>): string {
   return place ?? order;
 }
 
-export function projectsOf({ locks, peerLocks = [] }: RequestDocument): string[] {
+export function projectsOf({ locks, peerLocks = [] }: Ticket): string[] {
   const named = locks.filter((lock) => !peerLocks.includes(lock));
   return [...new Set(named.map((lock) => projectOf(networkOfLock(lock))))];
 }
 
 /** Whether the request is a swap that has made its temporary route. */
-export function hasTakenSpare({ request, made }: RequestDocument): boolean {
+export function hasTakenSpare({ request, made }: Ticket): boolean {
   return request?.action === 'route.create' && timesMade(made, temporaryWrite('insertRoute', request)) > 0;
 }
 
-function operationMarks(document: RequestDocument): string[] {
-  const { action, call, tries, history } = document;
-  const done = history.filter(({ event }) => event === 'done');
-  const doneAt = done.findLast(({ failed }) => !failed)?.at.getTime();
+function operationMarks(ticket: Ticket): string[] {
+  const { action, tries, operatedAt, hasLastOperationFailed } = ticket;
+  const call = callOf(ticket);
   // Requests that are all being refused must not take each other for work in flight. So a later try counts
   // only once it is an operation, and not if the operation before it failed.
   const isInFlight =
-    call !== undefined && (tries === 0 || (call.operation !== undefined && !done.at(-1)?.failed));
-  return projectsOf(document).flatMap((project) => [
+    call !== undefined && (tries === 0 || (call.operation !== undefined && !hasLastOperationFailed));
+  if (!isInFlight && !operatedAt) return [];
+  return projectsOf(ticket).flatMap((project) => [
     ...(isInFlight ? [marks.operates(action, project)] : []),
-    ...(doneAt === undefined ? [] : [marks.operates(action, project, doneAt)]),
+    ...(operatedAt ? [marks.operates(action, project, operatedAt.getTime())] : []),
   ]);
 }
 
-/** For a document as it was read. An earlier release adds no marks when it writes one. */
-export function lacksMarks(stored: RequestDocument & { marks?: string[] }): boolean {
-  return marksOf(stored).some((mark) => !stored.marks?.includes(mark));
+function callOf({ phase }: Ticket): OpenWrite | undefined {
+  return phase.kind === 'running' ? phase.call : undefined;
 }
 
-export function marksOf(document: RequestDocument): string[] {
-  const { id, waitsFor = [], watching, reuses, gate, locks, call } = document;
-  if (hasEnded(document)) return reuses === undefined ? operationMarks(document) : [marks.reuses(reuses)];
-  const watched = watching !== undefined && waitsFor.includes(watching) ? [watching] : waitsFor;
-  const isTakingSpare = call?.write.method === 'insertRoute' && isTemporaryRouteName(call.write.name);
+export function marksOf(ticket: Ticket): string[] {
+  const { id, reuses, locks, phase } = ticket;
+  if (hasEnded(ticket)) return reuses === undefined ? operationMarks(ticket) : [marks.reuses(reuses)];
+  const [awaited, watching] = [waitsFor(ticket), watchedBy(ticket)];
+  const watched = watching !== undefined && awaited.includes(watching) ? [watching] : awaited;
+  const write = callOf(ticket)?.write;
+  const isTakingSpare = write?.method === 'insertRoute' && isTemporaryRouteName(write.name);
   return [
     ...watched.map(marks.watches),
-    ...(isTakingSpare || hasTakenSpare(document) ? locks.map(marks.swaps) : []),
-    ...(gate && isParked(document) ? [marks.atGate(gate.name)] : []),
-    ...(isInLine(document) ? locks.map((lock) => marks.inLine(lock, sharerOf(id))) : []),
-    ...operationMarks(document),
+    ...(isTakingSpare || hasTakenSpare(ticket) ? locks.map(marks.swaps) : []),
+    ...(phase.kind === 'parked' ? [marks.atGate(phase.gate.name)] : []),
+    ...(phase.kind === 'in-line' ? locks.map((lock) => marks.inLine(lock, sharerOf(id))) : []),
+    ...operationMarks(ticket),
   ];
 }

@@ -1,16 +1,28 @@
-import { decodeLock, decodeRequest, UnreadableDocument } from './decode.ts';
-import type { LockDocument, RequestDocument } from './documents.ts';
-import { logHistory } from '../state/events.ts';
-import { marksOf } from './marks.ts';
 import type { Ports } from '../ports/index.ts';
 import type { Query, Stored, StoreWrite } from '../ports/store.ts';
-import { indexFields, queries } from './queries.ts';
-import { withStop } from './yielding.ts';
+import { logHistory } from '../state/events.ts';
+import { isIn, type Phase, type Ticket } from '../state/phases.ts';
+import { encode, ticketOf } from './codec.ts';
+import { decodeLock, decodeRequest, UnreadableDocument } from './decode.ts';
+import type { LockDocument } from './documents.ts';
+import { marksOf } from './marks.ts';
+import { queries } from './queries.ts';
 
 const LARGEST_PAGE = 100;
 
-/** A request's document as it was read, with the revision that a write based on it has to name. */
-export type RequestRecord = Stored<RequestDocument>;
+/** A ticket as it was read, with the revision that a write based on it has to name. */
+export type RequestRecord<P extends Phase = Phase> = Stored<Ticket<P>>;
+
+function recordOf(stored: Stored): RequestRecord {
+  return { ...stored, data: ticketOf(decodeRequest(stored).data) };
+}
+
+export function isRecordIn<Kind extends Phase['kind']>(
+  record: RequestRecord | undefined,
+  ...kinds: Kind[]
+): record is RequestRecord<Extract<Phase, { kind: Kind }>> {
+  return isIn(record?.data, ...kinds);
+}
 
 export interface Page<Bound> {
   records: RequestRecord[];
@@ -21,7 +33,7 @@ export interface Page<Bound> {
 export interface Update {
   /** What the decision was based on; `undefined` for a new request. */
   from: RequestRecord | undefined;
-  to: RequestDocument;
+  to: Ticket;
 }
 
 export type Saved = { ok: true; saved: RequestRecord } | { ok: false; current: RequestRecord | undefined };
@@ -40,13 +52,13 @@ export class Records {
 
   async getAll(ids: string[]): Promise<(RequestRecord | undefined)[]> {
     const found = await this.#ports.store.get('requests', ids);
-    return found.map((stored) => stored && decodeRequest(stored));
+    return found.map((stored) => stored && recordOf(stored));
   }
 
   /** Leaves out unreadable documents, so that one of them cannot stop the work on others. */
   async page<Bound extends string | Date = string>(query: Query): Promise<Page<Bound>> {
     const found = await this.#ports.store.query(query);
-    const records = found.flatMap((stored) => this.#readable(stored, decodeRequest) ?? []);
+    const records = found.flatMap((stored) => this.#readable(stored, recordOf) ?? []);
     const last = found[query.limit - 1]?.data as Record<string, Bound> | undefined;
     return { records, next: last?.[query.orderBy] };
   }
@@ -72,7 +84,7 @@ export class Records {
   }
 
   /** Saves one request under a new stamp, with any other writes that must land with it. */
-  async save(from: RequestRecord | undefined, to: RequestDocument, also: StoreWrite[] = []): Promise<Saved> {
+  async save(from: RequestRecord | undefined, to: Ticket, also: StoreWrite[] = []): Promise<Saved> {
     const next = this.stamped(to);
     const [saved] = (await this.commit([{ from, to: next }], also)) ?? [];
     if (saved) return { ok: true, saved };
@@ -84,15 +96,14 @@ export class Records {
     return { ok: true, saved: current };
   }
 
-  stamped(document: RequestDocument): RequestDocument {
-    return { ...document, stamp: this.#ports.random.uuid() };
+  stamped<T extends Ticket>(ticket: T): T {
+    return { ...ticket, stamp: this.#ports.random.uuid() };
   }
 
   /** All or nothing; `undefined` if someone else wrote first. */
   async commit(updates: Update[], also: StoreWrite[] = []): Promise<RequestRecord[] | undefined> {
     const puts = updates.map(({ from, to }): StoreWrite => {
-      const data = { ...withStop(to), ...indexFields(to) };
-      return { kind: 'put', collection: 'requests', id: to.id, data, revision: from?.revision };
+      return { kind: 'put', collection: 'requests', id: to.id, data: encode(to), revision: from?.revision };
     });
     const revisions = await this.#ports.store.commit([...puts, ...also]);
     if (!revisions) return undefined;
