@@ -16,10 +16,14 @@ export interface Attempt {
 
 /** The call that a tool makes to create this resource. */
 export function writeFor({ kind, network, name, after }: ResourceChange): Write {
-  if (kind === 'route')
-    return { method: 'insertRoute', network, name, route: { ...after, name, network } as RouteContent };
-  const { peerNetwork, ...options } = after ?? {};
-  return { method: 'addPeering', network, name, peer: String(peerNetwork), options };
+  switch (kind) {
+    case 'route':
+      return { method: 'insertRoute', network, name, route: { ...after, name, network } as RouteContent };
+    case 'peering': {
+      const { peerNetwork, ...options } = after ?? {};
+      return { method: 'addPeering', network, name, peer: String(peerNetwork), options };
+    }
+  }
 }
 
 /** Sends every write at once and waits for what Compute accepts, as tools that run in parallel do. */

@@ -1,12 +1,17 @@
 import { projectOf, routePath } from '../shared/model/paths.ts';
-import { describeWrite, type Write } from '../shared/model/write.ts';
+import { describeWrite, kindOfWrite, type Write } from '../shared/model/write.ts';
 import type { Simulator } from '../simulator/index.ts';
 import type { QueuedRun } from './queued.ts';
 
 /** Whether the simulator itself shows what a write was for, whatever the queue says. */
-export function isInPlace({ method, network, name }: Write, simulator: Simulator): boolean {
-  if (method === 'insertRoute') return simulator.route(routePath(projectOf(network), name)) !== undefined;
-  return simulator.peering(network, name)?.state === 'ACTIVE';
+export function isInPlace(write: Write, simulator: Simulator): boolean {
+  const { network, name } = write;
+  switch (kindOfWrite(write)) {
+    case 'route':
+      return simulator.route(routePath(projectOf(network), name)) !== undefined;
+    case 'peering':
+      return simulator.peering(network, name)?.state === 'ACTIVE';
+  }
 }
 
 /** Everything that keeps the queue's run from being clean. */

@@ -25,14 +25,20 @@ export type Times = Record<'boundMs' | 'aloneMs' | 'gatewayMs' | 'applyMs', numb
 export function resourceOf({ kind, target, networks }: Job, index = 0): Resource {
   const [network = '', peer = ''] = networks;
   const shared = { locks: [...networks], read: target };
-  if (kind === 'peering') {
-    const networkPeering = { name: `to-${nameOf(peer)}`, network: peer, exchangeSubnetRoutes: true };
-    return { ...shared, path: `${network}/addPeering`, body: { networkPeering } };
+  switch (kind) {
+    case 'peering': {
+      const networkPeering = { name: `to-${nameOf(peer)}`, network: peer, exchangeSubnetRoutes: true };
+      return { ...shared, path: `${network}/addPeering`, body: { networkPeering } };
+    }
+    case 'route': {
+      const global = `projects/${projectOf(network)}/global`;
+      const nextHopGateway = `${global}/gateways/default-internet-gateway`;
+      const body = { name: nameOf(target), network, destRange: `172.16.0.${index}/32`, nextHopGateway };
+      return { ...shared, path: `${global}/routes`, body };
+    }
+    case 'other':
+      throw new Error(`${target} is neither a peering nor a route.`);
   }
-  const global = `projects/${projectOf(network)}/global`;
-  const nextHopGateway = `${global}/gateways/default-internet-gateway`;
-  const body = { name: nameOf(target), network, destRange: `172.16.0.${index}/32`, nextHopGateway };
-  return { ...shared, path: `${global}/routes`, body };
 }
 
 /** Terraform starts resources that do not depend on each other in no fixed order. */

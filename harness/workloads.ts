@@ -147,7 +147,7 @@ export function durationMs(
 export function lowerBoundMs(workload: Workload, seed: number): number {
   const busyMs = new Map<string, number>();
   for (const job of entriesOf(workload).flatMap(jobsOf)) {
-    for (const key of job.kind === 'route' ? [job.target] : job.networks) {
+    for (const key of { route: [job.target], peering: job.networks, other: [] }[job.kind]) {
       busyMs.set(key, (busyMs.get(key) ?? 0) + durationMs(workload, job, seed));
     }
   }

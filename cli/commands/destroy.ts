@@ -1,4 +1,6 @@
 import { newRun } from '../../shared/client/run/send.ts';
+import { subjectOf } from '../../shared/model/actions.ts';
+import type { ResourceKind } from '../../shared/model/write.ts';
 import { destroyEntries, forRun, type ManifestEntry } from '../../shared/request/manifest/index.ts';
 import { ask } from '../ask.ts';
 import { describeRequest } from '../describe.ts';
@@ -13,8 +15,9 @@ async function confirm(deletes: ManifestEntry[], simulated = false): Promise<voi
     throw new UsageError('destroy asks first, but has no terminal to ask on. Add --yes. Nothing was sent.');
   }
   for (const { request } of deletes) warn(`  ${errorColors.red('-')} ${safe(describeRequest(request))}`);
-  const routes = deletes.filter(({ request }) => request.action === 'route.delete').length;
-  const what = `${counted(routes, 'route')} and ${counted(deletes.length - routes, 'peering')}`;
+  const howMany = (kind: ResourceKind): string =>
+    counted(deletes.filter(({ request }) => subjectOf(request.action) === kind).length, kind);
+  const what = `${howMany('route')} and ${howMany('peering')}`;
   const answer = await ask(`\nDelete ${what}${simulated ? ' in the simulation' : ''}? Type yes to go on: `);
   if (answer.trim().toLowerCase() !== 'yes') throw new CommandFailure('Not confirmed. Nothing was sent.');
 }

@@ -63,9 +63,12 @@ export function requestTable(requests: Status[], now: number, home?: string): st
 
 function resourceLine(resource: Resource): string {
   const start = `${resource.kind} ${resource.name} on ${shortName(resource.network)}`;
-  return resource.kind === 'peering'
-    ? `${start} to ${shortName(resource.peerNetwork)}, ${resource.state}`
-    : `${start} to ${resource.destRange}, priority ${resource.priority}`;
+  switch (resource.kind) {
+    case 'peering':
+      return `${start} to ${shortName(resource.peerNetwork)}, ${resource.state}`;
+    case 'route':
+      return `${start} to ${resource.destRange}, priority ${resource.priority}`;
+  }
 }
 
 export function requestDetails(status: Status, now: number): string {

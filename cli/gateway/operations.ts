@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { errorText } from '../../shared/error-text.ts';
-import { isChange, isRouteRequest } from '../../shared/model/actions.ts';
+import { isChange } from '../../shared/model/actions.ts';
 import type { Change } from '../../shared/model/requests.ts';
 import type { Queue } from './attempt.ts';
 import { isOperationName, latestAttempt, nameFor, newRun } from './names.ts';
@@ -27,7 +27,15 @@ interface Start {
 /** The same for all writes to one route, or to one side of a peering. */
 function resourceKey(request: Change): string {
   const target = targetPath(request);
-  return isRouteRequest(request) ? target : `${target} ${request.name ?? ''}`;
+  switch (request.action) {
+    case 'route.create':
+    case 'route.delete':
+      return target;
+    case 'peering.create':
+    case 'peering.update':
+    case 'peering.delete':
+      return `${target} ${request.name ?? ''}`;
+  }
 }
 
 function isLasting(error: unknown): boolean {

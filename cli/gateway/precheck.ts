@@ -1,4 +1,5 @@
 import type { ComputeError } from '../../shared/engine/ports/compute.ts';
+import { isPeeringRequest } from '../../shared/model/actions.ts';
 import type { LiveNetwork } from '../../shared/model/live.ts';
 import { mayBeRemoved } from '../../shared/model/peering/consensus.ts';
 import { peerOf } from '../../shared/model/peering/sides.ts';
@@ -37,7 +38,7 @@ export async function precheck(request: Change, call: Call, upstream: Sender): P
   }
   const { found, missing } = await read(target);
   if (missing) refuse(missing);
-  const obstacle = found && request.action !== 'route.delete' && obstacleTo(request, found as LiveNetwork);
+  const obstacle = found && isPeeringRequest(request) && obstacleTo(request, found as LiveNetwork);
   if (obstacle) refuse(obstacle);
 }
 

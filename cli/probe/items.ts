@@ -1,7 +1,7 @@
 import { networkPath, nameOf, projectOf, shortName } from '../../shared/model/paths.ts';
 import type { NetworkPath, NewRoute } from '../../shared/model/requests.ts';
 import { MAX_PRIORITY } from '../../shared/model/route/content.ts';
-import type { Write } from '../../shared/model/write.ts';
+import { kindOfWrite, type ResourceKind, type Write } from '../../shared/model/write.ts';
 
 export const NAME_START = 'vpcq-probe-';
 
@@ -9,12 +9,14 @@ export const NAME_START = 'vpcq-probe-';
 export type Item = Extract<Write, { method: 'addPeering' | 'insertRoute' }>;
 export type ItemId = Pick<Item, 'method' | 'network' | 'name'>;
 
+const REMOVALS = { addPeering: 'removePeering', insertRoute: 'deleteRoute' } as const;
+
 export function removalOf({ method, network, name }: ItemId): Write {
-  return { method: method === 'addPeering' ? 'removePeering' : 'deleteRoute', network, name };
+  return { method: REMOVALS[method], network, name };
 }
 
 export interface Leftover {
-  kind: 'peering' | 'route';
+  kind: ResourceKind;
   network: string;
   name: string;
   reason: string;
@@ -23,15 +25,15 @@ export interface Leftover {
 
 /** Names and projects have passed Compute's rules, which allow nothing that a shell would act on. */
 export function removalCommand({ method, network, name }: ItemId): string {
-  const what =
-    method === 'addPeering'
-      ? `networks peerings delete ${name} --network=${nameOf(network)}`
-      : `routes delete ${name}`;
+  const what = {
+    addPeering: `networks peerings delete ${name} --network=${nameOf(network)}`,
+    insertRoute: `routes delete ${name}`,
+  }[method];
   return `gcloud compute ${what} --project=${projectOf(network)}`;
 }
 
 export function leftoverOf(item: ItemId, reason: string): Leftover {
-  const kind = item.method === 'addPeering' ? 'peering' : 'route';
+  const kind = kindOfWrite(item);
   return { kind, network: shortName(item.network), name: item.name, reason, command: removalCommand(item) };
 }
 

@@ -1,5 +1,5 @@
 import { isSetback, meaningOf } from '../../shared/engine/compute/errors.ts';
-import type { Answer } from '../../shared/engine/ports/compute.ts';
+import { mapped, type Answer, type Compute } from '../../shared/engine/ports/compute.ts';
 import type { LivePeering, LiveRoute } from '../../shared/model/live.ts';
 import { projectOf, routePath } from '../../shared/model/paths.ts';
 import { describeWrite, type Write } from '../../shared/model/write.ts';
@@ -21,6 +21,20 @@ export function failed({ write, error }: Call): string {
 
 export function replyOf({ error, operation }: Call): Reply {
   return error ? { from: operation ? 'operation' : 'call', ...error } : { from: 'nowhere' };
+}
+
+async function readItem(
+  compute: Compute,
+  { method, network, name }: Item,
+): Promise<Answer<LiveItem | undefined>> {
+  switch (method) {
+    case 'insertRoute':
+      return compute.getRoute(routePath(projectOf(network), name));
+    case 'addPeering':
+      return mapped(await compute.getNetwork(network), ({ peerings }) =>
+        peerings?.find((side) => side.name === name),
+      );
+  }
 }
 
 /** What the experiments share. */
@@ -67,15 +81,8 @@ export class Lab {
 
   /** One read of an item: `absent`, or `unread` after trouble that may pass. */
   async read(item: Item): Promise<LiveItem | 'absent' | 'unread'> {
-    const { compute } = this.calls.ports;
-    const answer: Answer<LiveItem & { peerings?: LivePeering[] }> =
-      item.method === 'insertRoute'
-        ? await compute.getRoute(routePath(projectOf(item.network), item.name))
-        : await compute.getNetwork(item.network);
-    if (answer.ok) {
-      if (item.method === 'insertRoute') return answer.value;
-      return answer.value.peerings?.find(({ name }) => name === item.name) ?? 'absent';
-    }
+    const answer = await readItem(this.calls.ports.compute, item);
+    if (answer.ok) return answer.value ?? 'absent';
     const meaning = meaningOf(answer.error);
     if (meaning === 'not_found') return 'absent';
     if (isSetback(meaning)) return 'unread';

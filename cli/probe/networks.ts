@@ -4,6 +4,7 @@ import { pathOfLink, projectOf, shortName } from '../../shared/model/paths.ts';
 import { contains, rangeOf, type Range } from '../../shared/model/ranges.ts';
 import type { NetworkPath } from '../../shared/model/requests.ts';
 import { DEFAULT_PRIORITY } from '../../shared/model/route/content.ts';
+import { kindOfWrite } from '../../shared/model/write.ts';
 import { listed } from '../../shared/quote.ts';
 import { NAME } from '../../shared/request/parse/references.ts';
 import { UsageError } from '../errors.ts';
@@ -51,7 +52,7 @@ function comesWithNetwork(route: LiveRoute): boolean {
 }
 
 function describeOwn(item: ItemId): string {
-  const line = `${shortName(item.network)} has ${item.method === 'addPeering' ? 'peering' : 'route'} ${item.name}`;
+  const line = `${shortName(item.network)} has ${kindOfWrite(item)} ${item.name}`;
   if (!item.name.startsWith(NAME_START) || !NAME.test(item.name)) return line;
   return `${line}, from another probe. Once that has ended: ${removalCommand(item)}`;
 }

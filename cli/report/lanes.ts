@@ -27,8 +27,17 @@ export interface Lane {
 
 function barKind({ kind, network: target }: Span, document: RequestDocument, network: NetworkPath): BarKind {
   if (kind !== 'operation') return kind === 'waiting' ? 'held' : kind;
-  if (subjectOf(document.action) === 'route') return 'route';
-  return target === network ? 'peering' : 'peer';
+  switch (subjectOf(document.action)) {
+    case 'route':
+      return 'route';
+    case 'peering':
+      return target === network ? 'peering' : 'peer';
+    // These start no operation, or none that this release can name.
+    case 'network':
+    case 'request':
+    case undefined:
+      return 'held';
+  }
 }
 
 function labelOn(network: NetworkPath, document: RequestDocument): string {

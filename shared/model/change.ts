@@ -1,5 +1,5 @@
 import type { NetworkPath } from './requests.ts';
-import { isRouteWrite, type Write } from './write.ts';
+import { kindOfWrite, type ResourceKind, type Write } from './write.ts';
 
 export type Value = string | number | boolean | string[];
 /** Under the names that a request gives them. */
@@ -9,12 +9,18 @@ export type Fields = Record<string, Value | undefined>;
 export interface ResourceChange {
   /** `ask-to-delete`: a CONSENSUS peering stays until its peer asks too. `cancel-delete` takes that back. */
   effect: 'create' | 'update' | 'replace' | 'delete' | 'ask-to-delete' | 'cancel-delete';
-  kind: 'peering' | 'route';
+  kind: ResourceKind;
   network: NetworkPath;
   name: string;
   before?: Fields;
   after?: Fields;
 }
+
+/** Compute cannot update a route. */
+const EFFECT_ON_EXISTING: Record<ResourceKind, ResourceChange['effect']> = {
+  peering: 'update',
+  route: 'replace',
+};
 
 /** Folds the writes to one resource into one change, from its first state to its last. */
 export function foldWrite(
@@ -26,9 +32,9 @@ export function foldWrite(
   const key = `${network} ${name}`;
   const { before } = changes.get(key) ?? states;
   const { after } = states;
-  const kind = isRouteWrite(write) ? 'route' : 'peering';
+  const kind = kindOfWrite(write);
 
-  let effect: ResourceChange['effect'] = kind === 'route' ? 'replace' : 'update';
+  let effect = EFFECT_ON_EXISTING[kind];
   if (!before) effect = 'create';
   else if (!after) effect = 'delete';
   else if (method === 'requestRemovePeering') effect = 'ask-to-delete';

@@ -21,13 +21,18 @@ export function optionKey(network: NetworkPath, option: string): string {
   return `option ${shortName(network)} ${option}`;
 }
 
+function keysOfTarget(target: Target): string[] {
+  switch (target.kind) {
+    case 'route':
+      return [routeKeyOn(target.network, target.name)];
+    case 'side':
+      return sideKeys(target.network, target.name, target.peer);
+  }
+}
+
 /** The keys under which a success on these targets is found. */
 export function keysOfTargets(request: Change, targets: Target[]): string[] {
-  const keys = targets.flatMap((target) =>
-    target.kind === 'route'
-      ? routeKeyOn(target.network, target.name)
-      : sideKeys(target.network, target.name, target.peer),
-  );
+  const keys = targets.flatMap(keysOfTarget);
   if (request.action === 'route.create') keys.push(rangeKey('delete', request.network, request.destRange));
   if (!isDeleteByRange(request)) return keys;
   const stoodInFor = targets.flatMap((target) =>
@@ -40,22 +45,29 @@ export function keysOfTargets(request: Change, targets: Target[]): string[] {
 export function overruledBy(later: Success, request: Change, targets: Target[]): 'all' | string[] {
   const keys: string[] = [];
   for (const target of targets) {
-    if (target.kind === 'route') {
-      if (!isAboutRoute(later.request, request, target)) continue;
-      if (request.action === 'route.create' || request.name !== undefined) return 'all';
-      keys.push(routeKeyOn(target.network, target.name));
-      continue;
-    }
-    const side = sidesNamedBy(later.request, later.peer).find((each) => isSameSide(each, target));
-    if (!side) continue;
-    if (!target.options || later.request.action === 'peering.delete') return 'all';
-    for (const option of PEERING_OPTIONS) {
-      const [ours, theirs] = [target.options[option], side.options[option]];
-      if (ours !== undefined && theirs !== undefined && ours !== theirs)
-        keys.push(optionKey(target.network, option));
-    }
+    const overruled = overruledOn(target, later, request);
+    if (overruled === 'all') return 'all';
+    keys.push(...overruled);
   }
   return keys;
+}
+
+function overruledOn(target: Target, later: Success, request: Change): 'all' | string[] {
+  switch (target.kind) {
+    case 'route':
+      if (!isAboutRoute(later.request, request, target)) return [];
+      if (request.action === 'route.create' || request.name !== undefined) return 'all';
+      return [routeKeyOn(target.network, target.name)];
+    case 'side': {
+      const side = sidesNamedBy(later.request, later.peer).find((each) => isSameSide(each, target));
+      if (!side) return [];
+      if (!target.options || later.request.action === 'peering.delete') return 'all';
+      return PEERING_OPTIONS.filter((option) => {
+        const [ours, theirs] = [target.options?.[option], side.options[option]];
+        return ours !== undefined && theirs !== undefined && ours !== theirs;
+      }).map((option) => optionKey(target.network, option));
+    }
+  }
 }
 
 function isDeleteByRange(request: Change): boolean {

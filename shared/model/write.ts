@@ -14,13 +14,33 @@ export type Write =
   | { method: 'insertRoute'; network: NetworkPath; name: string; route: NewRoute }
   | { method: 'deleteRoute'; network: NetworkPath; name: string };
 
-export type RouteWrite = Extract<Write, { method: 'insertRoute' | 'deleteRoute' }>;
-export type PeeringWrite = Exclude<Write, RouteWrite>;
+export type ResourceKind = 'peering' | 'route';
+
+const KINDS = {
+  addPeering: 'peering',
+  updatePeering: 'peering',
+  removePeering: 'peering',
+  requestRemovePeering: 'peering',
+  cancelRequestRemovePeering: 'peering',
+  insertRoute: 'route',
+  deleteRoute: 'route',
+} as const satisfies Record<Write['method'], ResourceKind>;
+
+type MethodOf<Kind> = {
+  [Method in Write['method']]: (typeof KINDS)[Method] extends Kind ? Method : never;
+}[Write['method']];
+
+export type RouteWrite = Extract<Write, { method: MethodOf<'route'> }>;
+export type PeeringWrite = Extract<Write, { method: MethodOf<'peering'> }>;
 /** Enough to tell the writes of one request apart. */
 export type WriteId = Pick<Write, 'method' | 'name' | 'network'>;
 
+export function kindOfWrite({ method }: Pick<Write, 'method'>): ResourceKind {
+  return KINDS[method];
+}
+
 export function isRouteWrite(write: Write): write is RouteWrite {
-  return write.method === 'insertRoute' || write.method === 'deleteRoute';
+  return kindOfWrite(write) === 'route';
 }
 
 const VERBS: Record<Write['method'], string> = {

@@ -14,13 +14,7 @@ import { peerOf } from '../model/peering/sides.ts';
 import type { NetworkPath } from '../model/requests.ts';
 import type { Failure, Warning } from '../model/result.ts';
 import { isStatic, routeContent } from '../model/route/content.ts';
-import {
-  describeWrite,
-  isRouteWrite,
-  type PeeringWrite,
-  type RouteWrite,
-  type Write,
-} from '../model/write.ts';
+import { describeWrite, type PeeringWrite, type RouteWrite, type Write } from '../model/write.ts';
 import { peeringsOf, sideTowards } from './connection.ts';
 import { connectionRefusal, routeRefusal, type Refusal, type Surroundings } from './refusals.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -36,7 +30,17 @@ export async function predict(around: Surroundings, write: Write, options: CallO
     const message = `Network ${shortName(referred)} was not found. Check the name and its project.`;
     return { ok: false, error: { code: 'not_found', message } };
   }
-  return isRouteWrite(write) ? predictRoute(around, write, options) : predictPeering(around, write);
+  switch (write.method) {
+    case 'insertRoute':
+    case 'deleteRoute':
+      return predictRoute(around, write, options);
+    case 'addPeering':
+    case 'updatePeering':
+    case 'removePeering':
+    case 'requestRemovePeering':
+    case 'cancelRequestRemovePeering':
+      return predictPeering(around, write);
+  }
 }
 
 /** The change itself does not read this network, so one that may not be read is taken to exist. */

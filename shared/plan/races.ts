@@ -15,9 +15,12 @@ interface Runner {
 
 function keysOf({ kind, network, name, before, after }: ResourceChange): string[] {
   const { peerNetwork, destRange } = before ?? after ?? {};
-  return kind === 'peering'
-    ? sideKeys(network, name, String(peerNetwork))
-    : [routeKey(routePath(projectOf(network), name)), rangeKey('create', network, String(destRange))];
+  switch (kind) {
+    case 'peering':
+      return sideKeys(network, name, String(peerNetwork));
+    case 'route':
+      return [routeKey(routePath(projectOf(network), name)), rangeKey('create', network, String(destRange))];
+  }
 }
 
 /**
