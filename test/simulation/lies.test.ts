@@ -115,6 +115,16 @@ describe("the checker's search for a cause", () => {
       prepare: addPair,
       ends: 'conflict',
     },
+    'an update beside another that awaits the peer': {
+      request: UPDATE,
+      prepare(simulator) {
+        addPair(simulator, CONSENSUS);
+        const url = '/compute/v1/projects/acme/global/networks/core/updatePeering';
+        const body = { networkPeering: { name: 'down', importCustomRoutes: true } };
+        void simulator.handle({ method: 'PATCH', url, body });
+      },
+      ends: 'conflict',
+    },
     'a cancel of nothing': { request: { action: 'request.cancel', request: 'other' }, ends: 'not_found' },
     'a message that is not valid': {
       request: { action: 'route.create' },

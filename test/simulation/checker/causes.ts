@@ -83,7 +83,6 @@ function undisturbedStart({ history }, record) {
 
 /** Someone took the name between a read and a write, or undid a write again and again. */
 function isContested(checker, record) {
-  if (record.writes.length === 0) return false;
   const edits = interference(checker, record, checker.firstReadOf(record));
   if (wasRefused(record)) return edits.some(({ after }) => after);
   return edits.length >= MAX_REPEATS && record.operations.length >= MAX_REPEATS;
@@ -136,13 +135,19 @@ function isPeeringConflict(checker, record, state) {
   return sides.some(isOther) || cannotAgree(checker, record, sides[0].side, sides[1]?.side);
 }
 
-/** The sides of a CONSENSUS pair differ in an option that the request does not give, or leaves to a later one. */
+/** The sides of a CONSENSUS pair would not match, after all of the request or after what later ones have left to it. */
 function cannotAgree(checker, record, near, far) {
   const { request } = record;
   if (request.action === 'peering.delete' || !far || near?.connectionStatus.updateStrategy !== 'CONSENSUS')
     return false;
-  const gives = ({ request }, option) => optionsOn(near.network, request).some(([given]) => given === option);
-  const isLeft = (option) =>
-    !gives(record, option) || laterSuccesses(checker, record).some((later) => gives(later, option));
-  return Object.keys(MIRROR).some((option) => near[option] !== far[MIRROR[option]] && isLeft(option));
+  const givenBy = (each, { network }) =>
+    Object.fromEntries(each.bothSides || each.network === network ? optionsOn(network, each) : []);
+  const wouldDiffer = (later) => {
+    const valueOf = (side, option) =>
+      later.some((other) => option in givenBy(other.request, side))
+        ? side[option]
+        : (givenBy(request, side)[option] ?? side[option]);
+    return Object.keys(MIRROR).some((option) => valueOf(near, option) !== valueOf(far, MIRROR[option]));
+  };
+  return wouldDiffer([]) || wouldDiffer(laterSuccesses(checker, record));
 }

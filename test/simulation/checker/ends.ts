@@ -40,10 +40,10 @@ export function checkEnd(checker, record) {
   if (request.bothSides) checkConsensus(checker, record);
 }
 
-/** A request that has sent a write may not know what came of it, or may take another's change for its own. */
+/** A request may not know whether its write was sent or what came of it, and so take another's change for its own. */
 function mayClaimChange(checker, record) {
   const admitsDoubt = record.end.warnings.some(({ code }) => code === 'UNCONFIRMED');
-  return admitsDoubt || (record.writes.length > 0 && isDisturbed(checker, record));
+  return admitsDoubt || isDisturbed(checker, record);
 }
 
 const isDisturbed = (checker, record) =>
