@@ -14,6 +14,11 @@ describe('vpcq on a deployed queue', () => {
   let deployment;
   afterEach(() => deployment.stop());
   const run = (args, env = {}) => vpcq(args, { built: true, env: { ...deployment.env, ...env } });
+  async function outputOf(program) {
+    const args = ['--input-type=module', '--eval', program];
+    return (await promisify(execFile)(process.execPath, args, { env: deployment.env, timeout: 50_000 }))
+      .stdout;
+  }
 
   describe('whose operations take seconds', () => {
     beforeEach(async () => {
@@ -83,12 +88,22 @@ describe('vpcq on a deployed queue', () => {
         const second = await vpcq.wait(await vpcq.submit({ ...request, peerNetwork: 'blog' }));
         console.log(first.state, second.error.code, (await vpcq.cancel('one')).changed, await vpcq.locks());
         await vpcq.close();`;
-      const args = ['--input-type=module', '--eval', program];
-      const { stdout } = await promisify(execFile)(process.execPath, args, {
-        env: deployment.env,
-        timeout: 50_000,
-      });
-      assert.equal(stdout, 'succeeded id_reused false []\n');
+      assert.equal(await outputOf(program), 'succeeded id_reused false []\n');
+    });
+
+    it("serves the library's plan and apply, also for a run that is taken up again", async () => {
+      const program = `
+        import { readFileSync } from 'node:fs';
+        import { Client } from 'vpcq';
+        const [vpcq, manifest] = [new Client(), readFileSync('${HUB}')];
+        const toChange = async () => (await vpcq.plan(manifest)).requests.filter(({ changes }) => changes.length).length;
+        const before = await toChange();
+        const { run } = await vpcq.apply(manifest, { wait: false });
+        await vpcq.apply(manifest, { run });
+        const { results } = await vpcq.apply(manifest, { run });
+        console.log(before, results.filter(({ changed }) => changed).length, await toChange());
+        await vpcq.close();`;
+      assert.equal(await outputOf(program), '5 5 0\n');
     });
   });
 });
