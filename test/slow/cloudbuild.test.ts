@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { CloudBuild, config } from './support/cloud-build.ts';
-import { outputs } from './support/terraform.ts';
+import { CloudBuild, config } from '../deployment/support/cloud-build.ts';
+import { outputs } from '../deployment/support/terraform.ts';
 
 describe('the Cloud Build run', () => {
   let checkout;

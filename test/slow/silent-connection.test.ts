@@ -5,7 +5,7 @@ import { firestoreStore } from '../../shared/google/store.ts';
 import { localServer } from '../../harness/emulators/local-server.ts';
 import { startSilencer } from '../../harness/emulators/silencer.ts';
 import { until } from '../../harness/emulators/until.ts';
-import { failingGrpcServer } from './fake-grpc.ts';
+import { failingGrpcServer } from '../google/fake-grpc.ts';
 
 const settings = { project: 'acme', callLimitMs: 1000 };
 const QUEUE = { queue: 'projects/acme/locations/local/queues/vpcq', serviceAccount: 'tasks@acme.test' };

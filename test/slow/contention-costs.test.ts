@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { hubOf, numbered, took } from './hubs.ts';
-import { assertSucceeded, createWorld, peer, route } from './world.ts';
+import { hubOf, numbered, took } from '../engine/hubs.ts';
+import { assertSucceeded, createWorld, peer, route } from '../engine/world.ts';
 
 const usage = (world) => ({ ...world.queue.store.usage, refusals: world.simulator.busyRefusals });
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { firestoreStore } from '../../shared/google/store.ts';
 import { until } from '../../harness/emulators/until.ts';
-import { failingGrpcServer } from './fake-grpc.ts';
+import { failingGrpcServer } from '../google/fake-grpc.ts';
 
 const NO_DATABASE = 'The database (default) does not exist for project acme Please visit the console.';
 const DATASTORE_MODE = 'The Cloud Firestore API is not available for Firestore in Datastore Mode database x.';
