@@ -1,7 +1,7 @@
 import { isTemporaryRouteName } from '../../model/derived-names.ts';
 import { slotKey } from '../../model/footprint.ts';
 import { writeKey } from '../../model/write-keys.ts';
-import { describeWrite, isRouteWrite, type Write } from '../../model/write.ts';
+import { describeWrite, isRouteWrite, kindOfWrite, type Write } from '../../model/write.ts';
 import { errorOf, failureOf, isSetback, meaningOf } from '../compute/errors.ts';
 import { projectGate } from '../parking/gates.ts';
 import { passGate } from '../parking/park.ts';
@@ -45,7 +45,7 @@ export async function noteMade(driver: Driver, write: Write): Promise<void> {
 /** The network may linger from now on. */
 function noteOperationOver(driver: Driver, write: Write): void {
   const now = new Date(driver.invocation.now());
-  driver.leaveNotes(isRouteWrite(write) ? { routeDoneAt: now } : { peeringDoneAt: now });
+  driver.leaveNotes({ route: { routeDoneAt: now }, peering: { peeringDoneAt: now } }[kindOfWrite(write)]);
   driver.updateTurn({ lingerTryMs: undefined });
 }
 
