@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
+import { ERROR_CODES } from '../../shared/model/result.ts';
 import { buildNetworks, hopsOf } from './topology.ts';
 import { World } from './world.ts';
 
@@ -60,19 +61,7 @@ function addPair(simulator, options = {}) {
 }
 
 describe("the checker's search for a cause", () => {
-  const CODES = [
-    'invalid_request',
-    'not_allowed',
-    'id_reused',
-    'conflict',
-    'not_found',
-    'permission_denied',
-    'quota_exceeded',
-    'rejected',
-    'dependency_failed',
-    'timed_out',
-    'unheard_of',
-  ];
+  const CODES = [...ERROR_CODES, 'unheard_of'];
   const CASES = {
     'a new route': { request: CREATE, ends: 'succeeded' },
     'a swap': { request: { ...CREATE, ...HOPS.standby, replace: true }, prepare: addWeb, ends: 'succeeded' },

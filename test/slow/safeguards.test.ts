@@ -36,7 +36,7 @@ const REMOVALS = {
   "the sweep's re-drive": {
     file: 'shared/engine/sweep.ts',
     from: 'for (const record of page.records) invocation',
-    to: "for (const record of page.records) if (record.data.state !== 'running') invocation",
+    to: "for (const record of page.records) if (record.data.phase.kind !== 'running') invocation",
     breaks: ['ends'],
   },
   'the starvation guard that keeps routes from joining a lease': {
