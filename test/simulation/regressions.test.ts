@@ -379,3 +379,18 @@ describe('a route that is refused for the quota again and again', () => {
     assert.equal(world.writes().length, before + 4);
   });
 });
+
+describe('a late update of a CONSENSUS pair', () => {
+  it('is superseded, and not in conflict, if two later requests have overruled a side each', async () => {
+    const world = createWorld();
+    await world.run(peer('core', 'shop', { updateStrategy: 'CONSENSUS' }));
+    const update = { action: 'peering.update', network: 'core', peerNetwork: 'shop' };
+    const late = messageOf(world, { id: 'late', ...update, bothSides: true, exportCustomRoutes: false });
+    await world.clock.advance(1000);
+    for (const bothSides of [false, true])
+      await world.run({ ...update, bothSides, exportCustomRoutes: true });
+    await timed(world, engineBeside(world).submit(late));
+    await world.runToRest();
+    assert.equal(world.result('late').state, 'superseded');
+  });
+});

@@ -126,7 +126,7 @@ const REMOVALS = {
   },
   'the refusal of a CONSENSUS change that cannot finish': {
     file: 'shared/model/peering/steps.ts',
-    from: 'if (deadlock) return deadlock;',
+    from: "if (deadlock?.kind === 'fail') return { ...deadlock, targets };",
     to: '',
     breaks: ['consensus'],
   },

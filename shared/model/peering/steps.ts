@@ -58,7 +58,6 @@ function peeringStep(request: PeeringRequest, sides: [Side, ...Side[]], progress
   }
   const setsOptions = request.action !== 'peering.delete' && changes.length > 0;
   const deadlock = setsOptions ? consensusObstacle(sides, changes.length) : undefined;
-  if (deadlock) return deadlock;
 
   const targets = sides.flatMap(({ network, peer, existing }): Target[] => {
     const planned = writes.findLast((each) => each.network === network);
@@ -67,6 +66,7 @@ function peeringStep(request: PeeringRequest, sides: [Side, ...Side[]], progress
       planned.method === 'updatePeering' ? planned.options : cancels.includes(planned) ? {} : undefined;
     return [{ kind: 'side', network, name: planned.name, peer: existing ? peerOf(existing) : peer, options }];
   });
+  if (deadlock?.kind === 'fail') return { ...deadlock, targets };
   return { kind: 'write', write, targets };
 }
 
