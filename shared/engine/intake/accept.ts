@@ -27,8 +27,9 @@ export async function accept(invocation: Invocation, message: Message): Promise<
 
   const { request } = admission;
   const record = await create(invocation, accepted(invocation, message, id, request));
+  // A message that comes again keeps its first answer, though the allow-lists may have changed since.
+  if (record.data.messageId === message.id) return answer(invocation, record);
   if (isSameRequest(record.data.request, request)) {
-    if (record.data.messageId === message.id) return answer(invocation, record);
     const repeat = blank(message, id, invocation.now());
     if (isHold(request.action) && !hasEnded(record.data))
       return noteAlive(invocation, record, repeat.publishedAt);
@@ -63,14 +64,15 @@ async function refuse(
   reuses?: string,
 ): Promise<void> {
   const now = invocation.now();
-  const { action = 'unknown', labels, error } = refused;
+  const { action = 'unknown', labels, error, request } = refused;
   const refusal = ended(
     { ...blank(message, id, now), action, labels, reuses },
     { state: 'failed', error },
     now,
   );
   const record = await create(invocation, refusal);
-  if (!record.data.request) return answer(invocation, record);
+  if (record.data.messageId === message.id) return answer(invocation, record);
+  if (request && isSameRequest(record.data.request, request)) return answer(invocation, record);
   // The id belongs to an accepted request, which must stay as it is, so the refusal goes under the message
   // id. If someone has used even that as an id, the refusal is published without being stored.
   return id === ownIdOf(message)
@@ -83,15 +85,14 @@ function reuseOf(message: Message, { id, data }: RequestRecord): string | undefi
   return wasPublishedBefore(blank(message, id, 0).order, data.order) ? undefined : id;
 }
 
-/** Stores the document unless its id is taken, and gives what is then stored. A refusal takes no id. */
+/** Stores the document unless its id is taken, and gives what is then stored. A refusal yields to any other message. */
 async function create({ records }: Invocation, ticket: Ticket): Promise<RequestRecord> {
   let current: RequestRecord | undefined;
   for (;;) {
     const outcome = await records.save(current, ticket);
     if (outcome.ok) return outcome.saved;
     ({ current } = outcome);
-    if (current?.data.request) return current;
-    if (!ticket.request && current?.data.messageId === ticket.messageId) return current;
+    if (current?.data.request || current?.data.messageId === ticket.messageId) return current;
   }
 }
 

@@ -16,6 +16,8 @@ export interface NotAdmitted {
   action?: Action;
   labels: Record<string, string>;
   error: Failure;
+  /** Present if it is valid, but not allowed. */
+  request?: Request;
 }
 
 export type Admission = { id?: string } & ({ ok: true; request: Request } | ({ ok: false } & NotAdmitted));
@@ -73,6 +75,7 @@ function invalid({ action, labels, problems }: Parsed & { ok: false }): Admissio
   return { ok: false, action, labels, error: { code: 'invalid_request', message } };
 }
 
-function notAllowed({ action, labels }: Request, message: string): Admission {
-  return { ok: false, action, labels, error: { code: 'not_allowed', message } };
+function notAllowed(request: Request, message: string): Admission {
+  const { action, labels } = request;
+  return { ok: false, action, labels, request, error: { code: 'not_allowed', message } };
 }
