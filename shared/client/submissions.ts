@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { RequestDocument } from '../engine/stored/documents.ts';
 import { namedProjects } from '../request/rights/named-projects.ts';
 import { withProjectIds } from '../request/parse/project-numbers.ts';
 import { isProjectNumber } from '../request/parse/references.ts';
 import type { Request } from '../model/requests.ts';
+import { isSameRequest } from '../model/same-request.ts';
 import { VpcqError } from './errors.ts';
 
 /** What was sent under an id that the caller chose, and that may therefore be another request's. */
@@ -25,7 +25,7 @@ export class Submissions {
 
   add(id: string, request: Request, messageId: string): void {
     const earlier = this.#byId.get(id);
-    const repeats = earlier && isDeepStrictEqual(earlier.request, request) ? earlier.messageIds : [];
+    const repeats = earlier && isSameRequest(earlier.request, request) ? earlier.messageIds : [];
     this.#byId.delete(id);
     this.#byId.set(id, { id, request, messageIds: [...repeats.slice(0, 1), messageId] });
     for (const oldest of this.#byId.keys()) {
@@ -40,7 +40,7 @@ export function answers(document: RequestDocument, { id, request, messageIds }: 
   // A refusal stays in place until the next message with its id arrives.
   if (!document.request) return document.messageId === messageIds.at(-1);
   if (document.id !== id) return false;
-  if (messageIds.includes(document.messageId) || isDeepStrictEqual(document.request, request)) return true;
+  if (messageIds.includes(document.messageId) || isSameRequest(document.request, request)) return true;
   if (!mayBeSame(request, document.request)) return false;
   // The queue stores nothing for a repeat, so no later document would tell which it is.
   throw new VpcqError(
@@ -55,5 +55,5 @@ function mayBeSame(sent: Request, stored: Request): boolean {
   const numbers = namedProjects(sent).filter(({ project }) => isProjectNumber(project));
   const ids = new Map(numbers.map(({ field, project }) => [project, storedProjects.get(field) ?? project]));
   const parsed = withProjectIds(sent, ids);
-  return parsed.ok && isDeepStrictEqual(parsed.request, stored);
+  return parsed.ok && isSameRequest(stored, parsed.request);
 }

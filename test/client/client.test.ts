@@ -61,6 +61,22 @@ describe('Client', () => {
       assert.deepEqual(await run(clientOn(), peer('acme/core', 'shop', { id: 'one' })), first);
     });
 
+    for (const network of ['core', '1234/core']) {
+      it(`takes for a repeat what the engine does, on ${network}`, async () => {
+        const web = { action: 'route.create', id: 'one', name: 'web', destRange: '192.168.0.0/24' };
+        const described = (description) => ({ ...web, network, nextHopIp: '10.0.0.5', description });
+        const first = await run(client, described('a'));
+        const repeat = async (sender) => {
+          const id = await sender.submit(described('a\n'));
+          await clock.advance(1000);
+          return sender.wait(id, { timeoutMs: 500 });
+        };
+        assert.deepEqual(await repeat(client), first);
+        if (network === 'core') assert.deepEqual(await repeat(clientOn()), first);
+        else await assert.rejects(repeat(clientOn()), { code: 'ambiguous_id' });
+      });
+    }
+
     it('looks past an earlier refusal of the id while its own message is on the way', async () => {
       await queue.bus.publish('requests', { id: 'one', action: 'nonsense' });
       await clock.advance(1000);

@@ -1,5 +1,4 @@
 import type { RequestDocument } from '../../engine/stored/documents.ts';
-import { isSameRequest } from '../../model/same-request.ts';
 import { invalidArgument } from '../errors.ts';
 import { answers } from '../submissions.ts';
 import type { Outgoing } from './send.ts';
@@ -26,10 +25,7 @@ export async function resumeRun(
       if (!document) continue;
       if (!document.request) {
         refusals.add(document.messageId);
-      } else if (
-        !isSameRequest(document.request, request) &&
-        !answers(document, { id, request, messageIds: [] })
-      ) {
+      } else if (!answers(document, { id, request, messageIds: [] })) {
         const message = `The id ${id} belongs to a request with other content. Use a new run. Nothing was sent.`;
         throw invalidArgument('run', message);
       }
