@@ -11,7 +11,7 @@ const ARRIVAL_LIMIT_MS = 30_000;
 
 /** The queue, for as long as the gateway is open. */
 export interface Queue {
-  client: Pick<Client, 'submit' | 'status' | 'follow' | 'cancel'>;
+  client: Pick<Client, 'submit' | 'status' | 'follow'>;
   clock: Clock;
   closing: AbortSignal;
   /** Tells the user of trouble that the tool cannot. */
@@ -54,12 +54,14 @@ export class Attempt {
   cancel(): void {
     if (this.isCancelled || this.hasEnded) return;
     this.isCancelled = true;
-    const { client, closing } = this.#queue;
+    this.#sendCancel();
+  }
+
+  /** Its result is not awaited: what comes of it shows in the request. */
+  #sendCancel(): void {
     void this.#persist('cancel', async () => {
-      // The request was published before its cancel, but Pub/Sub may deliver the cancel first. That finds no
-      // request and fails, and the request then arrives and would run. So a failed cancel is sent again.
-      const { state } = await client.cancel(this.id, { signal: closing });
-      return state === 'succeeded';
+      await this.#queue.client.submit({ action: 'request.cancel', request: this.id });
+      return true;
     });
   }
 
@@ -69,7 +71,10 @@ export class Attempt {
       if (!this.status) this.#queue.say(`The queue has not taken ${this.id} yet. Check that it is running.`);
     }, ARRIVAL_LIMIT_MS);
     const onChange = (document: RequestDocument): boolean => {
+      // A cancel that was sent before the request had arrived may have overtaken it, and found nothing.
+      const mayHaveMissed = this.isCancelled && !this.status;
       this.status = statusOf(document);
+      if (mayHaveMissed) this.#sendCancel();
       this.#queue.onStatus(this.status);
       return this.hasEnded;
     };

@@ -18,6 +18,14 @@ async function withdrawn({ simulator, write, poll, sleep, client }, query = '') 
   return name;
 }
 
+function delayCancels({ client, sleep }) {
+  const submit = client.submit.bind(client);
+  return sinon.stub(client, 'submit').callsFake(async (request) => {
+    if (request.action === 'request.cancel') await sleep(3000);
+    return submit(request);
+  });
+}
+
 describe('a write whose tool has timed out, and goes on with other work', () => {
   it('is never made with create = "15s" on a network that is busy for 60 s', () =>
     onVirtualClock(async ({ simulator, terraform, sleep, trial, end }) => {
@@ -147,19 +155,40 @@ describe('a tool that was only slow to ask again', () => {
 
   it('loses nothing if it asks while the cancel is on its way, or a publish fails', () =>
     onVirtualClock(async ({ simulator, write, poll, sleep, client, trial, gateway }) => {
-      const cancel = client.cancel.bind(client);
-      sinon.stub(client, 'cancel').callsFake((...args) => sleep(3000).then(() => cancel(...args)));
+      const submit = delayCancels({ client, sleep });
       simulator.startOutsider('acme/core', { ms: 40_000 });
       const name = await write(TO_SHOP);
       await poll(name);
       await sleep(13_000);
-      sinon.stub(client, 'submit').callThrough().onSecondCall().rejects(new Error('No answer.'));
+      submit.onCall(submit.callCount).rejects(new Error('No answer.'));
       assertDone(await poll(name));
       assert.deepEqual(
         [trial.operations.length, gateway.said],
         [1, [`Could not send ${name}-2: No answer.`]],
       );
     }));
+
+  for (const arrives of [false, true]) {
+    it(`is cancelled at most twice if it goes back by a publish that fails (arrives: ${arrives})`, () =>
+      onVirtualClock(async (world) => {
+        const { simulator, client, sleep, poll, trial } = world;
+        const name = await withdrawn(world);
+        simulator.startOutsider('acme/core');
+        const submit = client.submit.bind(client);
+        const sent = sinon.stub(client, 'submit').callsFake(async (request) => {
+          if (request.action === 'request.cancel') return submit(request);
+          if (arrives) void sleep(120_000).then(() => submit(request));
+          throw new Error('No answer.');
+        });
+        await poll(name);
+        await sleep(600_000);
+        const cancels = sent.args.filter(([{ action }]) => action === 'request.cancel');
+        assert.deepEqual(
+          [cancels.length, (await client.status(`${name}-2`))?.state, trial.operations],
+          arrives ? [2, 'cancelled', []] : [1, undefined, []],
+        );
+      }));
+  }
 
   for (const [agent, withdrawals] of [
     [undefined, 2],
@@ -212,8 +241,7 @@ describe('two writes to one resource, of which the first was withdrawn', () => {
   it('keeps the later one if the first was asked for while its cancel was on its way', () =>
     onBusyPeering(async (world) => {
       const { client, sleep, open, outsider, exports } = world;
-      const cancel = client.cancel.bind(client);
-      sinon.stub(client, 'cancel').callsFake((...args) => sleep(3000).then(() => cancel(...args)));
+      delayCancels({ client, sleep });
       const first = await update(world, true);
       await sleep(13_000);
       const polled = world.poll(first);
