@@ -89,7 +89,7 @@ export async function serveRequest(
       }),
     );
     const { contentType, body } = formatMultipart(answers, BATCH_BOUNDARY);
-    response.writeHead(200, { 'content-type': contentType }).end(body);
+    body.pipe(response.writeHead(200, { 'content-type': contentType }));
   } catch (error) {
     if (error instanceof ConnectionLost || hangUp.signal.aborted) response.destroy();
     else if (error instanceof Refusal) send(errorReply(error.error));

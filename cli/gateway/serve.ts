@@ -12,6 +12,7 @@ import { errorReply, own, refuse } from './refusals.ts';
 const MAX_BODY_MIB = 16;
 const MAX_BODY_BYTES = MAX_BODY_MIB * 1024 * 1024;
 const MAX_PARTS = 1000;
+const READS_AHEAD = 16;
 
 type Answer = (call: Call) => Promise<Reply>;
 
@@ -69,8 +70,8 @@ function isBatch(method: string, url: string): boolean {
   return method === 'POST' && /^\/batch\/compute\/(?:v1|beta|alpha)(?:\?|$)/.test(url);
 }
 
-/** Answers the parts at the same time, as Compute does. One that fails does not fail the others. */
-async function answerBatch(batch: Call, access: Access, answer: Answer): Promise<Reply> {
+/** Answers the parts side by side, as Compute does. One that fails does not fail the others. */
+function answerBatch(batch: Call, access: Access, answer: Answer): Reply {
   const { 'content-type': type = '', ...inherited } = batch.headers;
   const parts =
     parseMultipart(type, batch.body, MAX_PARTS) ??
@@ -78,20 +79,37 @@ async function answerBatch(batch: Call, access: Access, answer: Answer): Promise
   // Every part is admitted before the first is answered, so a batch that is turned away has changed nothing.
   const admitted = parts.map((part) => ({ ...part, url: access.admit(part.url) }));
 
-  const responses = await Promise.all(
-    admitted.map(({ contentId, ...part }) => {
-      // A part inherits the batch's headers, its credentials among them. Its reply cannot be compressed.
-      const headers = { ...inherited, ...part.headers, 'accept-encoding': 'identity' };
-      const asPart = async (reply: Reply): Promise<ResponsePart> => ({
-        ...reply,
-        contentId,
-        body: await bytesOf(reply),
-      });
-      return answer({ ...part, headers, over: batch.over })
-        .then(asPart)
-        .catch((error: unknown) => asPart(errorReply(error)));
-    }),
-  );
-  const { contentType, body } = formatMultipart(responses, `batch_${randomUUID()}`);
+  const calls = admitted.map((part) => {
+    // A part inherits the batch's headers, its credentials among them. Its reply cannot be compressed.
+    const headers = { ...inherited, ...part.headers, 'accept-encoding': 'identity' };
+    return { ...part, headers, over: batch.over };
+  });
+  const { contentType, body } = formatMultipart(answerParts(calls, answer), `batch_${randomUUID()}`);
   return { status: 200, headers: { 'content-type': contentType }, body };
+}
+
+/**
+ * Writes and polls all start at once. A list may have megabytes, so reads start only a few ahead of the part that
+ * the tool is taking, and one reply at a time is in memory.
+ */
+function answerParts(calls: (Call & { contentId?: string })[], answer: Answer): AsyncIterable<ResponsePart> {
+  const started = new Map<Call, Promise<Reply>>();
+  const start = (call: Call): Promise<Reply> => {
+    const reply = started.get(call) ?? answer(call).catch(errorReply);
+    started.set(call, reply);
+    return reply;
+  };
+  const whole = async (reply: Reply): Promise<ResponsePart> => ({ ...reply, body: await bytesOf(reply) });
+  for (const call of calls) if (call.method !== 'GET' || call.url.includes('/operations/')) void start(call);
+
+  return (async function* () {
+    for (const [index, call] of calls.entries()) {
+      for (const next of calls.slice(index, index + READS_AHEAD)) void start(next);
+      const part = await start(call)
+        .then(whole)
+        .catch((error: unknown) => whole(errorReply(error)));
+      started.delete(call);
+      yield { ...part, contentId: call.contentId };
+    }
+  })();
 }

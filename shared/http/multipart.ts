@@ -3,6 +3,7 @@
  * latin1 text, in which each one comes back as it was.
  */
 import { STATUS_CODES, type IncomingHttpHeaders } from 'node:http';
+import { Readable } from 'node:stream';
 
 export interface RequestPart {
   contentId?: string;
@@ -61,22 +62,31 @@ function parseMessage(text: string): { firstLine: string; headers: Record<string
   return { firstLine, headers: Object.fromEntries(fields), body };
 }
 
+/** The body takes each part only when the one before it has been read. */
 export function formatMultipart(
-  parts: ResponsePart[],
+  parts: Iterable<ResponsePart> | AsyncIterable<ResponsePart>,
   boundary: string,
-): { contentType: string; body: Buffer } {
-  const lines = parts.flatMap(({ contentId, status, headers, body }) => [
-    `--${boundary}`,
-    'Content-Type: application/http',
-    ...(contentId === undefined ? [] : [`Content-ID: ${contentId.replace(/^<?/, '$&response-')}`]),
-    '',
-    `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}`,
-    ...Object.entries(headers).map(([name, value]) => `${name}: ${String(value)}`),
-    '',
-    body.toString('latin1'),
-  ]);
+): { contentType: string; body: Readable } {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    for await (const { contentId, status, headers, body } of parts) {
+      const lines = [
+        `--${boundary}`,
+        'Content-Type: application/http',
+        ...(contentId === undefined ? [] : [`Content-ID: ${contentId.replace(/^<?/, '$&response-')}`]),
+        '',
+        `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? 'Unknown'}`,
+        ...Object.entries(headers).map(([name, value]) => `${name}: ${String(value)}`),
+      ];
+      yield Buffer.concat([
+        Buffer.from(`${lines.join('\r\n')}\r\n\r\n`, 'latin1'),
+        body,
+        Buffer.from('\r\n'),
+      ]);
+    }
+    yield Buffer.from(`--${boundary}--\r\n`, 'latin1');
+  }
   return {
     contentType: `multipart/mixed; boundary=${boundary}`,
-    body: Buffer.from([...lines, `--${boundary}--`, ''].join('\r\n'), 'latin1'),
+    body: Readable.from(chunks(), { objectMode: false }),
   };
 }

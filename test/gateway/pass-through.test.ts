@@ -1,4 +1,7 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import sinon from 'sinon';
 import {
@@ -149,6 +152,34 @@ describe('a batch', () => {
       assert.equal((await batch([['GET', 'routes/web']]))[0].body.description, 'Café');
     });
   }
+
+  it('reads from Compute only a little ahead of what the tool has taken', async () => {
+    const page = Buffer.alloc(1024 * 1024, ' ');
+    const compute = await startRecorder((response) => response.end(page));
+    const { origin, secret } = await startWorld({ compute: compute.url });
+    const [body, headers] = batchOf(Array(100).fill(['GET', `${secret}${GLOBAL}/routes`]));
+    const call = request(origin, { method: 'POST', path: '/batch/compute/v1', headers, agent: false });
+    const [response] = await once(call.end(body), 'response');
+    await delay(100);
+    assert.ok(compute.calls.length < 60, `${compute.calls.length} lists were read`);
+    let bytes = 0;
+    for await (const chunk of response) bytes += chunk.length;
+    assert.deepEqual([compute.calls.length, Math.floor(bytes / page.length)], [100, 100]);
+  });
+
+  it('fails only the part whose reply breaks off', async () => {
+    const compute = await startRecorder((response) => {
+      if (response.req.url.endsWith('/routes')) response.write('{', () => response.destroy());
+      else void delay(30).then(() => response.end('{}'));
+    });
+    const { origin, secret } = await startWorld({ compute: compute.url });
+    const parts = ['firewalls', 'routes', 'networks'].map((each) => ['GET', `${secret}${GLOBAL}/${each}`]);
+    const replies = partsOf(await send(origin, 'POST', '/batch/compute/v1', ...batchOf(parts)));
+    assert.deepEqual(
+      replies.map(({ status }) => status >= 500),
+      [false, true, false],
+    );
+  });
 
   it('lends its credentials to its parts, and is refused if it is cut short or too long', async () => {
     const compute = await startRecorder((response) => response.end('{}'));

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { gunzipBody, readBody } from '../../shared/http/body.ts';
 import { formatMultipart, parseMultipart } from '../../shared/http/multipart.ts';
@@ -47,12 +48,12 @@ describe('a multipart body', () => {
       assert.equal(parseMultipart(TYPE, Buffer.from(text)), undefined);
   });
 
-  it('names the request that each response answers', () => {
+  it('names the request that each response answers', async () => {
     const response = { status: 404, headers: { a: 'b' }, body: Buffer.from('é') };
     const { contentType, body } = formatMultipart([{ ...response, contentId: '<1>' }], 'b');
     assert.equal(contentType, 'multipart/mixed; boundary=b');
     assert.equal(
-      String(body).replaceAll('\r\n', '|'),
+      (await text(body)).replaceAll('\r\n', '|'),
       '--b|Content-Type: application/http|Content-ID: <response-1>||HTTP/1.1 404 Not Found|a: b||é|--b--|',
     );
   });
