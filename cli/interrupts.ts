@@ -1,4 +1,4 @@
-const STATUSES = { SIGINT: 130, SIGTERM: 143 } as const;
+const STATUSES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 /** Under npm, one Ctrl-C comes twice: from the terminal, and passed on by npm. */
 const ECHO_MS = 500;
 
@@ -7,7 +7,8 @@ export function onInterrupt(listener: (status: number) => void): () => void {
   let last = -Infinity;
   const removers = Object.entries(STATUSES).map(([signal, status]) => {
     const handler = (): void => {
-      if (performance.now() - last < ECHO_MS) return;
+      // A terminal that closes may send SIGHUP more than once, and nobody means "quit now" by that.
+      if (performance.now() - last < (signal === 'SIGHUP' ? Infinity : ECHO_MS)) return;
       listener(status);
       last = performance.now();
     };

@@ -13,8 +13,6 @@ import { inspect, type Stage } from '../probe/networks.ts';
 import { renderIntent, renderLeftovers, renderReport } from '../probe/render.ts';
 import { errorColors, print, printJson, warn } from '../terminal.ts';
 
-const HANG_UP_STATUS = 129;
-
 /** The first signal ends the experiments, and the second the clean-up. `status` is that of the first. */
 async function runInterruptibly(
   backend: Backend,
@@ -30,12 +28,6 @@ async function runInterruptibly(
     warn('Interrupted. Cleaning up first; Ctrl-C again leaves at once and lists what remains.');
     stop.abort();
   });
-  // A terminal that closes must not leave networks peered.
-  const hangUp = (): void => {
-    status ??= HANG_UP_STATUS;
-    stop.abort();
-  };
-  process.on('SIGHUP', hangUp);
   try {
     const announce = (step: string): void => warn(errorColors.dim(`${step}...`));
     const signals = { stop: stop.signal, abandon: abandon.signal };
@@ -43,7 +35,6 @@ async function runInterruptibly(
     return { report, status };
   } finally {
     stopListening();
-    process.off('SIGHUP', hangUp);
   }
 }
 

@@ -68,6 +68,27 @@ describe('vpcq --local', () => {
     );
   });
 
+  it('on SIGHUP, however often it comes, finishes a swap that has deleted its route', async () => {
+    compute = await serveNetworks(['core'], 700);
+    const { simulator } = compute;
+    const web = { name: 'web', destRange: '192.168.0.0/24', nextHopGateway: 'default-internet-gateway' };
+    const nextHopGateway = `projects/acme/global/gateways/${web.nextHopGateway}`;
+    simulator.addRoute('acme/core', { ...web, nextHopGateway });
+    const input = JSON.stringify({ routes: [{ ...web, network: 'core', priority: 5, replace: true }] });
+    const running = startVpcq(['apply', '--local', '-'], options({ VPCQ_SETTLE_SECONDS: '0' }, input));
+    await until('the delete', () => simulator.operations.length > 1);
+    // A terminal that closes may send it twice: by the shell, and by the kernel once the shell has gone.
+    running.child.kill('SIGHUP');
+    await running.printed(/Stopping/);
+    await sleep(600);
+    running.child.kill('SIGHUP');
+    assert.equal((await running.ended).status, 129);
+    assert.deepEqual(
+      [simulator.route('acme/web').priority, simulator.operations.map(({ outcome }) => outcome)],
+      [5, Array(4).fill('succeeded')],
+    );
+  });
+
   it('on a second Ctrl-C, quits at once and says what is left', async () => {
     compute = await serveNetworks(NETWORKS, 600_000);
     const running = startVpcq(['apply', '--local', HUB], options());
