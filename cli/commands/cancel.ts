@@ -3,10 +3,10 @@ import { VpcqError } from '../../shared/client/errors.ts';
 import { readRun } from '../../shared/client/run/read.ts';
 import { hasEnded } from '../../shared/engine/stored/documents.ts';
 import type { Result, State } from '../../shared/model/result.ts';
-import { isRun } from '../../shared/model/runs.ts';
 import { withBackend, type BackendFlags } from '../backend.ts';
 import { CommandFailure } from '../errors.ts';
 import { currentId } from '../gateway/names.ts';
+import { namesRun } from '../run/named.ts';
 import { print, printJson, safe, warn } from '../terminal.ts';
 
 /** Firestore keeps a listener for each cancel that is awaited. */
@@ -62,7 +62,7 @@ async function cancelRun(client: Client, run: string, flags: Flags): Promise<boo
   return true;
 }
 
-/** For a queue of the first release, which cancels only single requests. An unknown run fails here too. */
+/** For an earlier release, which cancels no run, or only one that `apply` named. An unknown run fails here too. */
 async function cancelEach(client: Client, run: string, flags: Flags): Promise<boolean> {
   // Those that wait come first, last in line first, so that none moves up into a place that was freed.
   const documents = (await readRun(client, run)).reverse();
@@ -80,6 +80,6 @@ async function cancelEach(client: Client, run: string, flags: Flags): Promise<bo
 
 export function cancel(id: string, flags: Flags): Promise<number> {
   return withBackend(flags, {}, async ({ client }) =>
-    (await (isRun(id) ? cancelRun : cancelOne)(client, id, flags)) ? 0 : 1,
+    (await ((await namesRun(client, id)) ? cancelRun : cancelOne)(client, id, flags)) ? 0 : 1,
   );
 }

@@ -1,5 +1,5 @@
 import { resultOf, type RequestDocument } from '../engine/stored/documents.ts';
-import { isRun } from '../model/runs.ts';
+import { isUniqueRun } from '../model/runs.ts';
 import { teamOfId } from '../model/team-ids.ts';
 import { quote } from '../quote.ts';
 import { forRun } from '../request/manifest/index.ts';
@@ -33,7 +33,7 @@ interface Sending {
 
 function checkOptions({ run, answerTimeoutMs = ANSWER_TIMEOUT_MS }: ApplyOptions): void {
   // Under any other id, the queue would not take it for a run, and could not cancel it as one.
-  if (run !== undefined && (!isRun(run) || teamOfId(run) !== undefined)) {
+  if (run !== undefined && (!isUniqueRun(run) || teamOfId(run) !== undefined)) {
     throw invalidArgument('run', `run must be "run-" and 12 lower-case hex digits, but is ${quote(run)}.`);
   }
   if (!(answerTimeoutMs > 0))

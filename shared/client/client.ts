@@ -120,7 +120,8 @@ export class Client {
 
   /** By default the latest requests, newest first. */
   async list(options: ListOptions = {}): Promise<Status[]> {
-    return (await this.#call(({ store }) => listRequests(store, options))).map(statusOf);
+    const team = options.team ?? (options.run === undefined ? undefined : this.team);
+    return (await this.#call(({ store }) => listRequests(store, { ...options, team }))).map(statusOf);
   }
 
   /** Every network that is held or waited for. */

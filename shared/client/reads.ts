@@ -1,7 +1,9 @@
 import { decodeRequest, UnreadableDocument } from '../engine/stored/decode.ts';
-import type { RequestDocument } from '../engine/stored/documents.ts';
+import { hasEnded, type RequestDocument } from '../engine/stored/documents.ts';
 import type { Stored } from '../engine/ports/store.ts';
 import { queries } from '../engine/stored/queries.ts';
+import { idsOfRun, mayBeRun } from '../model/runs.ts';
+import { fullId } from '../model/team-ids.ts';
 import type { Connection } from './connection.ts';
 
 export type Reader = Connection['store'];
@@ -13,6 +15,8 @@ export interface ListOptions {
   limit?: number;
   /** Only this team's requests. */
   team?: string;
+  /** Only this run's requests, by id. */
+  run?: string;
 }
 
 const ALL = 2 ** 31 - 1;
@@ -32,8 +36,13 @@ export function readable(found: (Stored | undefined)[]): RequestDocument[] {
 
 export async function listRequests(
   store: Reader,
-  { open, limit, team }: ListOptions,
+  { open, limit, team, run }: ListOptions,
 ): Promise<RequestDocument[]> {
+  if (run !== undefined) {
+    const page = { ...idsOfRun(fullId(team, run)), limit: open ? ALL : (limit ?? RECENT) };
+    const found = mayBeRun(run) ? readable(await store.query(queries.byId(page))) : [];
+    return found.filter((document) => !open || !hasEnded(document)).slice(0, limit);
+  }
   if (team !== undefined && open) {
     const all = await listRequests(store, { open });
     return all.filter((document) => document.team === team).slice(0, limit);

@@ -2,7 +2,7 @@ import { comparableRange } from './addresses.ts';
 import { peeringName } from './derived-names.ts';
 import { lockId, projectOf, routePath, shortName } from './paths.ts';
 import type { NetworkPath, Request, RoutePath } from './requests.ts';
-import { isRun } from './runs.ts';
+import { isUniqueRun } from './runs.ts';
 
 /** What a request touches: the networks that it locks, and the keys that order it on one resource. */
 export interface Footprint {
@@ -69,7 +69,8 @@ export function locksOf(...networks: (NetworkPath | undefined)[]): string[] {
 export function footprint(request: Request): Footprint {
   switch (request.action) {
     case 'request.cancel':
-      return { locks: [], keys: isRun(request.request) ? [stopKey(request.request)] : [] };
+      // Any other name may be that of a single request, so its key has to wait: see `control/cancel.ts`.
+      return { locks: [], keys: isUniqueRun(request.request) ? [stopKey(request.request)] : [] };
     case 'network.hold':
       return { locks: locksOf(...request.networks), keys: [] };
     case 'route.create': {

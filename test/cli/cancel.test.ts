@@ -36,4 +36,19 @@ describe('vpcq cancel RUN --json', function () {
     assert.deepEqual([status, stdout], [0, '']);
     assert.match(stderr, /Every request of run-\w+ had already ended/);
   });
+
+  it('takes a run that its sender named, as status does', async () => {
+    dev = await startDev(['--operation-seconds', '50']);
+    const messages = ['shop', 'blog'].map((peerNetwork) => {
+      const request = { id: `ci-481.${peerNetwork}`, action: 'peering.create', network: 'core', peerNetwork };
+      return { data: Buffer.from(JSON.stringify(request)).toString('base64') };
+    });
+    const topic = `${dev.env.VPCQ_DEV_ENDPOINT}/v1/projects/acme/topics/vpcq-requests`;
+    const headers = { 'content-type': 'application/json' };
+    await fetch(`${topic}:publish`, { method: 'POST', headers, body: JSON.stringify({ messages }) });
+    const ids = async (command, field) =>
+      (await run(command, '--json', 'ci-481')).json().map((each) => each[field]);
+    assert.deepEqual(await ids('status', 'id'), ['ci-481.shop', 'ci-481.blog']);
+    assert.deepEqual(await ids('cancel', 'request'), ['ci-481.shop', 'ci-481.blog']);
+  });
 });

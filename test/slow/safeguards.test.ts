@@ -120,7 +120,7 @@ const REMOVALS = {
   },
   "the look for a run's cancel before a grant": {
     file: 'shared/engine/state/rank.ts',
-    from: 'if (stopsRun(ticket)) return STOP_RANK;',
+    from: 'if (stopsRun(ticket)) return stopRankOf(ticket);',
     to: '',
     breaks: ['stop'],
   },

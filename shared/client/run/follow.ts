@@ -1,7 +1,7 @@
 import { counted } from '../../counted.ts';
 import type { RequestDocument } from '../../engine/stored/documents.ts';
 import { errorText } from '../../error-text.ts';
-import { isRun } from '../../model/runs.ts';
+import { prefixOf } from '../../model/runs.ts';
 import { VpcqError } from '../errors.ts';
 import type { RunQueue } from './queue.ts';
 import type { Arrived, Tracked, Tracker } from './tracker.ts';
@@ -59,7 +59,7 @@ export async function followRun<Item extends Tracked>(
     return tracker.open.size === 0;
   };
   const watched = queue
-    .follow(isRun(id) ? `${id}.` : { id }, look, { signal: ending.signal })
+    .follow(tracker.has(id) ? { id } : prefixOf(id), look, { signal: ending.signal })
     .catch((cause: unknown) =>
       fail(
         new VpcqError('unavailable', `${errorText(cause)} Lost sight of ${id}, which may go on.`, { cause }),

@@ -1,4 +1,5 @@
 import type { RequestDocument } from '../../engine/stored/documents.ts';
+import { prefixOf } from '../../model/runs.ts';
 import { VpcqError } from '../errors.ts';
 import type { RunQueue } from './queue.ts';
 
@@ -17,7 +18,7 @@ export async function readRun(queue: RunQueue, run: string): Promise<RequestDocu
     return false;
   };
   try {
-    await queue.follow(`${run}.`, collect, { signal: reading.signal });
+    await queue.follow(prefixOf(run), collect, { signal: reading.signal });
   } catch (error) {
     if (!reading.signal.aborted) throw error;
   } finally {

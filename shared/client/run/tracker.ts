@@ -36,6 +36,10 @@ export class Tracker<Item extends Tracked> {
     return this.#items.size;
   }
 
+  has(id: string): boolean {
+    return this.#items.has(id);
+  }
+
   add(item: Item): void {
     this.#items.set(item.id, item);
     this.#open.add(item);

@@ -1,4 +1,4 @@
-import { runOf } from '../../model/runs.ts';
+import { isUniqueRun, runOf } from '../../model/runs.ts';
 import { cancelled } from '../control/cancel.ts';
 import { endsBehindHold } from '../line/inside-hold.ts';
 import { hasUrgentPlace, lendPlace } from '../line/places.ts';
@@ -86,7 +86,9 @@ function reconsidered(waiter: Ticket<Dependent>, known: Known, now: number): Tic
     }
     if (!dependency || !hasEnded(dependency)) continue;
     const { state, error, stoppedBy } = dependency.phase;
-    if (stoppedBy !== undefined && runOf(id) === runOf(waiter.id))
+    // One that was sent after the stop is of a later use of the run's name.
+    const isSameUse = isUniqueRun(runOf(id) ?? '') || waiter.publishedAt < dependency.phase.finishedAt;
+    if (stoppedBy !== undefined && runOf(id) === runOf(waiter.id) && isSameUse)
       return cancelled(waiter, stoppedBy, now, true);
     if (state !== 'succeeded') {
       const outcome = error ? `failed (${error.code})` : `was ${state}`;

@@ -1,4 +1,4 @@
-import { runOf } from '../../model/runs.ts';
+import { isUniqueRun, runOf } from '../../model/runs.ts';
 import { fullId } from '../../model/team-ids.ts';
 import type { Invocation } from '../process/invocation.ts';
 import { wasPublishedBefore } from '../state/order.ts';
@@ -16,7 +16,7 @@ const OVERTAKING_MS = 2000;
 
 /** Whether the dependency was over before the waiter was sent, so that it may not be the one that is meant. */
 function predates(dependency: Ticket | undefined, waiter: Ticket): boolean {
-  const isSameRun = runOf(waiter.id) !== undefined && runOf(waiter.id) === runOf(dependency?.id ?? '');
+  const isSameRun = isUniqueRun(runOf(waiter.id) ?? '') && runOf(waiter.id) === runOf(dependency?.id ?? '');
   return (
     !isSameRun && isIn(dependency, 'ended', 'answered') && dependency.phase.finishedAt <= waiter.publishedAt
   );

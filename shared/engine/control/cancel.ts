@@ -1,11 +1,13 @@
+import { stopKey } from '../../model/footprint.ts';
 import type { Cancel } from '../../model/requests.ts';
-import { isRun } from '../../model/runs.ts';
+import { idsOfRun, mayBeRun, runOf } from '../../model/runs.ts';
 import { fullId } from '../../model/team-ids.ts';
 import { mayHaveTemporaryRoute } from '../decide.ts';
 import { allOf } from '../process/all-of.ts';
 import type { Invocation } from '../process/invocation.ts';
 import type { Ending } from '../state/facts.ts';
 import { hasEnded, isIn, stateOf, type Holding, type Ticket } from '../state/phases.ts';
+import { isStoppedBy, stopsRun } from '../state/rank.ts';
 import { ended, impatient, noted } from '../state/transitions.ts';
 import { queries } from '../stored/queries.ts';
 import type { Page, RequestRecord, Update } from '../stored/records.ts';
@@ -38,11 +40,16 @@ export async function cancel(invocation: Invocation, record: RequestRecord, requ
     if (hasEnded(current.data)) return invocation.spawn(current);
     const now = invocation.now();
     const target = id === record.id ? undefined : await records.get(id);
-    const run = !target && isRun(id) ? await cancelRun(invocation, id, record.id) : undefined;
+    const isRun = !target && (await hasRun(invocation, id, record.id));
+    if (isRun && !stopsRun(current.data)) {
+      await records.save(current, { ...current.data, keys: [stopKey(id)] });
+      continue;
+    }
+    const hasStopped = isRun && (await cancelRun(invocation, id, current.data));
     const isOpen = target !== undefined && !hasEnded(target.data);
 
-    const ending: Ending = target || run?.exists ? { state: 'succeeded' } : unknownTarget(request);
-    const outcome = { changed: isOpen || run?.changed === true, keys: run ? current.data.keys : [] };
+    const ending: Ending = target || isRun ? { state: 'succeeded' } : unknownTarget(request);
+    const outcome = { changed: isOpen || hasStopped, keys: isRun ? current.data.keys : [] };
     const done = ended({ ...current.data, ...outcome, startedAt: new Date(now) }, ending, invocation.now());
     const updates: Update[] = [{ from: current, to: records.stamped(done) }];
     if (isOpen) {
@@ -59,28 +66,34 @@ export async function cancel(invocation: Invocation, record: RequestRecord, requ
   }
 }
 
+/** The cancel may have an id in the run that it names, and does not count. */
+async function hasRun({ records }: Invocation, run: string, by: string): Promise<boolean> {
+  if (!mayBeRun(run)) return false;
+  const page = await records.page(queries.byId({ ...idsOfRun(run), limit: 2 }));
+  return page.records.some(({ id }) => id !== by);
+}
+
 /**
- * Cancels every request of a run that has arrived. None can start meanwhile, nor any that arrives later: the
- * cancel's own document has stood in their way since it was stored (see `stopsRun`).
+ * Cancels the requests of a run that have arrived, and gives whether any was open. None can start meanwhile, nor
+ * any that arrives later: the cancel's own document stands in their way once it has its key (see `stopsRun`).
  */
-async function cancelRun(
-  invocation: Invocation,
-  run: string,
-  by: string,
-): Promise<{ exists: boolean; changed: boolean }> {
-  const found: RequestRecord[] = [];
-  let above: string | undefined = `${run}.`;
+async function cancelRun(invocation: Invocation, run: string, by: Ticket): Promise<boolean> {
+  const stopped: RequestRecord[] = [];
+  const bounds = idsOfRun(run);
+  let above: string | undefined = bounds.above;
   while (above !== undefined) {
-    // A slash is the character after the dot.
     const page: Page<string> = await invocation.records.page(
-      queries.byId({ above, below: `${run}/`, limit: RUN_PAGE }),
+      queries.byId({ ...bounds, above, limit: RUN_PAGE }),
     );
-    found.push(...(await allOf(page.records.map((each) => stop(invocation, each, by)))));
+    const meant = page.records.filter(({ id, data }) => runOf(id) === run && isStoppedBy(by, data));
+    const found = await allOf(meant.map((each) => stop(invocation, each, by.id)));
+    stopped.push(
+      ...found.filter(({ data }) => (hasEnded(data) ? data.phase : data.ending)?.stoppedBy === by.id),
+    );
     above = page.next;
   }
-  const stopped = found.filter(({ data }) => (hasEnded(data) ? data.phase : data.ending)?.stoppedBy === by);
   for (const each of stopped) invocation.spawn(each);
-  return { exists: found.length > 0, changed: stopped.length > 0 };
+  return stopped.length > 0;
 }
 
 async function stop(invocation: Invocation, record: RequestRecord, by: string): Promise<RequestRecord> {

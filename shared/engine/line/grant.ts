@@ -5,7 +5,7 @@ import type { StoreWrite } from '../ports/store.ts';
 import { allOf } from '../process/all-of.ts';
 import type { Invocation } from '../process/invocation.ts';
 import { waitsFor, type Holding, type Running, type Ticket } from '../state/phases.ts';
-import { rankOf, stopsRun } from '../state/rank.ts';
+import { isStoppedBy, rankOf, stopsRun } from '../state/rank.ts';
 import { behind, granted } from '../state/transitions.ts';
 import { modeOf, type LockDocument } from '../stored/documents.ts';
 import { queries } from '../stored/queries.ts';
@@ -142,7 +142,7 @@ async function leavesLine(invocation: Invocation, record: RequestRecord): Promis
   // It waits only for the rival just ahead of it. That makes a chain, in which each end wakes one request.
   const page = await records.page(queries.rivals(keys, { below: rankOf(data), limit: 2 }));
   const rival = page.records.find(({ id }) => id !== record.id);
-  if (!rival) return false;
+  if (!rival || (stopsRun(rival.data) && !isStoppedBy(rival.data, data))) return false;
   if (!stopsRun(rival.data) && (await endsBehindHold(invocation, record, rival.data))) return true;
   const now = invocation.now();
   const next = stopsRun(rival.data) ? cancelled(data, rival.id, now, true) : behind(data, [rival.id], now);

@@ -18,9 +18,13 @@ export function orderOf(message: Message, publishedAt: Date, id: string): string
   return `${own} ${padded(0, 6)} ${own} ${id}`;
 }
 
-/** By when they were published, wherever their `after` has since moved them. */
+/** Sorts requests by when they were published, wherever their `after` has since moved them. */
+export function publishedOrder(order: string): string {
+  return order.split(' ')[2] ?? '';
+}
+
 export function wasPublishedBefore(order: string, other: string): boolean {
-  return (order.split(' ')[2] ?? '') < (other.split(' ')[2] ?? '');
+  return publishedOrder(order) < publishedOrder(other);
 }
 
 /** Just behind the dependency, unless it is behind that already. */

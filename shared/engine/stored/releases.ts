@@ -1,7 +1,7 @@
 import { isChange } from '../../model/actions.ts';
 import { networkPath } from '../../model/paths.ts';
 import type { Request } from '../../model/requests.ts';
-import { isRun } from '../../model/runs.ts';
+import { isUniqueRun } from '../../model/runs.ts';
 import type { Missing } from '../../model/step.ts';
 import { KEY_PREFIXES } from '../../model/write-keys.ts';
 import type { WriteId } from '../../model/write.ts';
@@ -27,7 +27,7 @@ export function versionOf(request: Request): number {
     case 'network.hold':
       return 2;
     case 'request.cancel':
-      return isRun(request.request) ? 2 : 1;
+      return isUniqueRun(request.request) ? 2 : 1;
     case 'route.create':
       if (!request.destRange.includes('/')) return 2;
       return request.params || request.description !== request.description?.trim() ? 2 : 1;
