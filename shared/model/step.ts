@@ -43,6 +43,14 @@ export function fail(code: Failure['code'], message: string): Step {
   return { kind: 'fail', error: { code, message } };
 }
 
+// A request's progress is stored in its document, and cannot be cut short, since decisions rest on it.
+const MAX_ROUTES = 1000;
+const MAX_PROGRESS_LENGTH = 320 * 1024;
+const TOO_MANY_ROUTES = fail(
+  'conflict',
+  `It involves too many routes for one request: the limit is ${MAX_ROUTES}, and lower if their names are very long. Delete some by name, or by priority, tags or next hop.`,
+);
+
 export function notFound(missing: Missing, message: string): Step {
   return { kind: 'fail', error: { code: 'not_found', message }, missing };
 }
@@ -52,5 +60,19 @@ export function widenedTo(needed: Footprint, { locks, keys }: Progress): Step | 
   const isCovered =
     needed.locks.every((lock) => locks.includes(lock)) && needed.keys.every((key) => keys.includes(key));
   if (isCovered) return undefined;
-  return { kind: 'widen', footprint: { locks: needed.locks, keys: [...new Set([...keys, ...needed.keys])] } };
+  const all = [...new Set([...keys, ...needed.keys])];
+  // One key is for the range. Each of the others leads to a write, whose entry in `made` is up to twice as long.
+  if (all.length - 1 > MAX_ROUTES || 3 * lengthOf(all) > MAX_PROGRESS_LENGTH) return TOO_MANY_ROUTES;
+  return { kind: 'widen', footprint: { locks: needed.locks, keys: all } };
+}
+
+/** The step that fails a request whose document has no room for another write. */
+export function outOfRoom({ keys, made, overruled = [] }: Progress): Step | undefined {
+  const isFull =
+    made.length >= MAX_ROUTES || lengthOf([...keys, ...made, ...overruled]) > MAX_PROGRESS_LENGTH;
+  return isFull ? TOO_MANY_ROUTES : undefined;
+}
+
+function lengthOf(texts: string[]): number {
+  return texts.reduce((sum, text) => sum + text.length, 0);
 }

@@ -1,5 +1,6 @@
 import type { ErrorCode, Failure } from '../../model/result.ts';
-import type { ComputeError, Operation } from '../ports/compute.ts';
+import type { Answer, ComputeError, Operation } from '../ports/compute.ts';
+import { clipped } from '../state/bounds.ts';
 
 /** Why the same call may succeed later. After `unavailable`, nobody knows whether a write was taken. */
 export type Setback = 'busy' | 'rate-limit' | 'not-ready' | 'unavailable';
@@ -98,9 +99,14 @@ export function failureOf(attempt: string, error: ComputeError): Failure {
 export function errorOf({ error, httpErrorStatusCode }: Operation): ComputeError | undefined {
   if (!error && !httpErrorStatusCode) return undefined;
   const errors = error?.errors ?? [];
-  return {
-    status: httpErrorStatusCode || 400,
-    reason: errors[0]?.code ?? '',
-    message: errors.flatMap(({ message }) => message ?? []).join(' ') || 'The operation failed.',
-  };
+  const words = errors.flatMap(({ message }) => message ?? []).join(' ') || 'The operation failed.';
+  return clipped(
+    { status: httpErrorStatusCode || 400, reason: errors[0]?.code ?? '', message: words },
+    'compute',
+  );
+}
+
+/** An error may echo a whole request, or be a proxy's page, and a document quotes it in many places. */
+export function withShortError(answer: Answer<unknown>): Answer<unknown> {
+  return answer.ok ? answer : { ok: false, error: clipped(answer.error, 'compute') };
 }

@@ -7,6 +7,7 @@ import type { ComputeError, Operation } from '../ports/compute.ts';
 import { CALL_LIMIT_MS, LAG_MS } from '../ports/index.ts';
 import { OutOfTime } from '../process/invocation.ts';
 import { sendPoll } from '../process/nudges.ts';
+import { withOperation } from '../state/bounds.ts';
 import type { OpenWrite } from '../state/facts.ts';
 import type { UnansweredCall } from '../state/phases.ts';
 import { deadlineOf } from '../state/timeout.ts';
@@ -93,7 +94,7 @@ async function tryCall(driver: Driver, call: UnansweredCall): Promise<ComputeErr
 async function started(driver: Driver, { requestId, write }: OpenWrite, operation: Operation): Promise<void> {
   const call = { requestId, write, operation: operation.name };
   driver.updateTurn({ call });
-  driver.update({ operations: [...new Set([...driver.ticket.operations, operation.name])] });
+  driver.update(withOperation(driver.ticket, operation.name));
   const { method, network, name } = write;
   driver.note({
     event: 'sent',

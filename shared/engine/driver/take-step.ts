@@ -6,6 +6,7 @@ import { readLive } from '../compute/read-live.ts';
 import { decide } from '../decide.ts';
 import { sendRoute } from '../parking/scout.ts';
 import { policyOf, rightsOf } from '../policy-of.ts';
+import { withResources } from '../state/bounds.ts';
 import { networksOf, withWarnings } from '../state/transitions.ts';
 import { queries } from '../stored/queries.ts';
 import type { Page } from '../stored/records.ts';
@@ -43,7 +44,7 @@ export async function takeStep(driver: Driver): Promise<void> {
   const rights = rightsOf(ticket, invocation.settings);
   const situation = { request, rights, past: ticket, live, mayLag, refused, now: invocation.now() };
   const { decision, step, resources, warnings } = decide(situation);
-  driver.update({ resources });
+  driver.update(withResources(ticket, resources));
   if (refused && (decision.kind === 'end' || decision.kind === 'undo'))
     driver.update({ computeError: refused.error });
 

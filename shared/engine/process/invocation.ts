@@ -1,6 +1,7 @@
 import { errorText } from '../../error-text.ts';
 import { plainId } from '../../model/team-ids.ts';
 import type { RecentReads } from '../after/recent-reads.ts';
+import { withShortError } from '../compute/errors.ts';
 import type { Compute } from '../ports/compute.ts';
 import { BUDGET_MS, CALL_LIMIT_MS, type Bus, type Ports } from '../ports/index.ts';
 import type { Settings } from '../settings.ts';
@@ -59,7 +60,7 @@ export class Invocation {
     this.settings = process.settings;
     this.#startedAt = this.now();
     this.records = new Records({ ...process.ports, store: this.#withinBudget(store) });
-    this.compute = this.#withinBudget(compute);
+    this.compute = this.#withinBudget(compute, withShortError);
     this.bus = this.#withinBudget(bus);
   }
 
@@ -153,16 +154,14 @@ export class Invocation {
    * The platform's timeout does not stop the code: Pub/Sub delivers the message again while this invocation
    * runs on. Refusing its calls keeps one that stalled from acting on what it read minutes ago.
    */
-  #withinBudget<Port extends object>(port: Port): Port {
+  #withinBudget<Port extends object, Value>(port: Port, adapt = (value: Value): Value => value): Port {
     return new Proxy(port, {
       get:
         (target, method) =>
         async (...args: unknown[]): Promise<unknown> => {
           if (this.now() - this.#startedAt >= LAST_CALL_MS) throw new OutOfTime();
-          return await (Reflect.get(target, method) as (...args: unknown[]) => Promise<unknown>).apply(
-            target,
-            args,
-          );
+          const call = Reflect.get(target, method) as (...args: unknown[]) => Promise<Value>;
+          return adapt(await call.apply(target, args));
         },
     });
   }

@@ -3,6 +3,7 @@ import { networkOfLock, shortName } from '../../model/paths.ts';
 import { warningsOfInactive } from '../../model/peering/inactive.ts';
 import type { Warning } from '../../model/result.ts';
 import { describeWrite } from '../../model/write.ts';
+import { clipped, historyWith, warningsWith } from './bounds.ts';
 import type { Ending, Facts, Gate, HistoryEntry } from './facts.ts';
 import type { Behind, Ended, Holding, InLine, Running, Ticket } from './phases.ts';
 import { losingTime, notLosingTime } from './timeout.ts';
@@ -10,12 +11,9 @@ import { losingTime, notLosingTime } from './timeout.ts';
 // Each function gives the next state of a request and stores nothing.
 
 const RECHECK_MS = 60_000;
-const HISTORY = { first: 10, latest: 50 };
 
 export function noted<T extends Ticket>(ticket: T, now: number, entry: Omit<HistoryEntry, 'at'>): T {
-  const history = [...ticket.history, { at: new Date(now), ...entry }];
-  if (history.length > HISTORY.first + HISTORY.latest) history.splice(HISTORY.first, 1);
-  return { ...ticket, history };
+  return { ...ticket, history: historyWith(ticket.history, { at: new Date(now), ...entry }) };
 }
 
 export function networksOf({ locks, peerLocks = [] }: Pick<Ticket, 'locks' | 'peerLocks'>): string {
@@ -76,7 +74,8 @@ export function impatient(ticket: Ticket, now: number): Ticket {
 }
 
 export function ended(ticket: Ticket, ending: Ending, now: number): Ticket<Ended> {
-  const { state, error, stoppedBy } = ending;
+  const { state, stoppedBy } = ending;
+  const error = ending.error && clipped(ending.error, 'error');
   const final: Ticket<Ended> = {
     ...withWarnings(admittingDoubt(ticket), warningsOfInactive(ticket.resources)),
     phase: { kind: 'ended', state, error, stoppedBy, finishedAt: new Date(now) },
@@ -100,7 +99,5 @@ function admittingDoubt(ticket: Ticket): Ticket {
 }
 
 export function withWarnings<T extends Ticket>(ticket: T, added: Warning[] = []): T {
-  const all = [...ticket.warnings, ...added];
-  const distinct = new Map(all.map(({ code, message }) => [`${code} ${message}`, { code, message }]));
-  return { ...ticket, warnings: [...distinct.values()] };
+  return { ...ticket, warnings: warningsWith(ticket.warnings, added) };
 }

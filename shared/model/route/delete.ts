@@ -4,8 +4,8 @@ import type { Live, LiveRoute } from '../live.ts';
 import { nameOf, pathOfLink, shortName } from '../paths.ts';
 import type { RouteContent, RouteDelete, RouteDeleteByName, RouteDeleteIfSame } from '../requests.ts';
 import type { Warning } from '../result.ts';
-import { fail, notFound, widenedTo, type Progress, type Step, type Target } from '../step.ts';
-import { timesMade } from '../write-keys.ts';
+import { fail, notFound, outOfRoom, widenedTo, type Progress, type Step, type Target } from '../step.ts';
+import { writeKey } from '../write-keys.ts';
 import {
   asLive,
   describeDifferences,
@@ -46,9 +46,10 @@ export function routesToDelete(
     .filter(isLeftToIt)
     .flatMap((each) => [each, byName.get(temporaryRouteName(network, each.name)) ?? each]);
   // A route that it has already deleted no longer matches, but its temporary route still has to go.
+  const done = new Set(made);
   const orphans = keys
     .map(nameOf)
-    .filter((name) => timesMade(made, { method: 'deleteRoute', network, name }) > 0)
+    .filter((name) => done.has(writeKey({ method: 'deleteRoute', network, name })))
     .flatMap((name) => byName.get(temporaryRouteName(network, name)) ?? []);
   return [...new Set([...withLeftovers, ...orphans])].filter(isLeftToIt);
 }
@@ -75,15 +76,14 @@ export function routeDeleteStep(request: RouteDelete, live: Live, progress: Prog
   // Without its key, a route that matched could be replaced by one that does not before the delete lands.
   // A temporary route is also removed by requests that hold only the key of the route that it stands in for.
   const keys = [...names, ...names.map(withoutTemporarySuffix)].map((name) => routeKeyOn(network, name));
-  const rest = (live.routes ?? []).filter(
-    (each) => isStatic(each) && !routes.some(({ name }) => name === each.name),
-  );
+  const going = new Set(routes.map(({ name }) => name));
+  const rest = (live.routes ?? []).filter((each) => isStatic(each) && !going.has(each.name));
   // Where the routes that stay decide the order, they must not change meanwhile.
   const heirs = routes.length > 1 ? routesCovering(routes, rest) : [];
   if (haveRivalHops(withHeirs(routes, heirs)))
     keys.push(...heirs.map(({ name }) => routeKeyOn(network, name)));
-  const widen = widenedTo({ locks: locksOf(network), keys }, progress);
-  if (widen) return widen;
+  const before = widenedTo({ locks: locksOf(network), keys }, progress) ?? outOfRoom(progress);
+  if (before) return before;
 
   const targets = names.map((each): Target => ({ kind: 'route', network, name: each }));
   const order = safeOrder(routes, rest);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { RouteParams } from '../../model/requests.ts';
+import { MAX_TAG_KEY_LENGTH } from '../limits.ts';
 import { folded, isRecord } from './spellings.ts';
 import { matching } from './values.ts';
 
@@ -17,7 +18,10 @@ function asBlock(value: unknown): unknown {
 
 // Compute knows which tags exist, so only the form that every key has is checked here.
 const tags = z.record(
-  z.string().regex(/^[A-Za-z0-9][^\s/]*\/\S(?:.*\S)?$/),
+  z
+    .string()
+    .max(MAX_TAG_KEY_LENGTH)
+    .regex(/^[A-Za-z0-9][^\s/]*\/\S(?:.*\S)?$/),
   matching(/^.+$/, 'is not a tag value such as tagValues/2.'),
   { error: (issue) => (issue.code === 'invalid_key' ? NOT_KEY : NOT_PARAMS) },
 );
