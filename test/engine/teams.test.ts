@@ -203,24 +203,29 @@ describe('a team', () => {
     for (const team of [undefined, 'blog']) assertSucceeded(resultOf(team, 'x'));
   });
 
-  it("stops only its own run, and an administrator stops anyone's", async () => {
-    const { world, send, resultOf } = teamWorld();
-    const run = 'run-0123456789ab';
-    for (const [team, network] of [
-      ['shop', SHOP],
-      ['blog', BLOG],
-    ])
-      await send(team, route('r', { id: `${run}.r`, network, after: ['never'] }));
-    await world.clock.advance(1000);
-    await send('shop', { action: 'request.cancel', request: run });
-    await world.clock.advance(1000);
-    assert.deepEqual(
-      [resultOf('shop', `${run}.r`).state, resultOf('blog', `${run}.r`)],
-      ['cancelled', undefined],
-    );
-    await world.run({ action: 'request.cancel', request: `blog~${run}` });
-    assert.equal(resultOf('blog', `${run}.r`).state, 'cancelled');
-  });
+  for (const run of ['run-0123456789ab', 'ci-481'])
+    it(`stops only its own ${run}, and an administrator stops anyone's`, async () => {
+      const { world, send, resultOf } = teamWorld();
+      for (const [team, network] of [
+        ['shop', SHOP],
+        ['blog', BLOG],
+      ])
+        await send(team, route('r', { id: `${run}.r`, network, after: ['never'] }));
+      await world.clock.advance(1000);
+      const client = new Client({ project: 'acme', team: 'shop', connect: async () => world.queue });
+      assert.deepEqual(
+        (await client.list({ run, open: true })).map(({ id }) => id),
+        [`${run}.r`],
+      );
+      await send('shop', { action: 'request.cancel', request: run });
+      await world.clock.advance(1000);
+      assert.deepEqual(
+        [resultOf('shop', `${run}.r`).state, resultOf('blog', `${run}.r`)],
+        ['cancelled', undefined],
+      );
+      await world.run({ action: 'request.cancel', request: `blog~${run}` });
+      assert.equal(resultOf('blog', `${run}.r`).state, 'cancelled');
+    });
 
   it('cannot send a nudge, or be urgent on the hub through after', async () => {
     const { world, send } = teamWorld();
