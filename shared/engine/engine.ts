@@ -1,5 +1,4 @@
 import { advance } from './advance.ts';
-import { RecentReads } from './after/recent-reads.ts';
 import { Examiner } from './checkup/examiner.ts';
 import { readCheckup } from './checkup/message.ts';
 import { accept } from './intake/accept.ts';
@@ -26,7 +25,6 @@ export class Engine {
       sharedRuns: new Coalescer(),
       wakesOwed: new Map(),
       scouts: { out: new Map(), blocked: new Set() },
-      dependencies: new RecentReads(),
       advance,
     };
   }

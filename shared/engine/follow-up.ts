@@ -1,7 +1,8 @@
+import { isUrgent } from '../model/actions.ts';
 import { plainId } from '../model/team-ids.ts';
 import { wakeDependents } from './after/dependencies.ts';
 import { grantFreed } from './line/grant.ts';
-import { passLift } from './line/places.ts';
+import { passLift, urgentPlace } from './line/places.ts';
 import { wakeNext } from './parking/gates.ts';
 import { allOf } from './process/all-of.ts';
 import type { Invocation } from './process/invocation.ts';
@@ -21,11 +22,18 @@ export async function handOff(invocation: Invocation, ticket: Ticket, locks: str
  */
 export async function followUp(invocation: Invocation, record: RequestRecord<Ended>): Promise<void> {
   const { data } = record;
+  // Side by side, so that neither is held up by the other, or by its failure.
+  await allOf([makeWay(invocation, data), publishResult(invocation, data)]);
+  await invocation.records.save(record, { ...data, phase: { ...data.phase, kind: 'answered' } });
+}
+
+async function makeWay(invocation: Invocation, data: Ticket<Ended>): Promise<void> {
+  // It was moved up for an urgent request that waits for it, which has to be in line before the next grant.
+  if (data.place === urgentPlace(data).place && !isUrgent(data.request))
+    await wakeDependents(invocation, data);
   await wakeNext(invocation, data);
   await handOff(invocation, data, data.locks);
   await passLift(invocation, data);
-  await publishResult(invocation, data);
-  await invocation.records.save(record, { ...data, phase: { ...data.phase, kind: 'answered' } });
 }
 
 export async function publishResult({ bus }: Invocation, ticket: Ticket): Promise<void> {

@@ -39,8 +39,12 @@ export async function cancel(invocation: Invocation, record: RequestRecord, requ
   for (let current: RequestRecord | undefined = record; current; current = await records.get(record.id)) {
     if (hasEnded(current.data)) return invocation.spawn(current);
     const now = invocation.now();
-    const target = id === record.id ? undefined : await records.get(id);
-    const isRun = !target && (await hasRun(invocation, id, record.id));
+    const found = await records.others(id === record.id ? [] : [id]);
+    const target = found.get(id);
+    const isUnreadable = id !== record.id && !found.has(id);
+    // During an upgrade a newer function can read it, and the sweep offers the cancel again each minute.
+    if (isUnreadable && now < current.data.acceptedAt.getTime() + request.timeout * 1000) return;
+    const isRun = !target && !isUnreadable && (await hasRun(invocation, id, record.id));
     if (isRun && !stopsRun(current.data)) {
       await records.save(current, { ...current.data, keys: [stopKey(id)] });
       continue;
@@ -48,7 +52,7 @@ export async function cancel(invocation: Invocation, record: RequestRecord, requ
     const hasStopped = isRun && (await cancelRun(invocation, id, current.data));
     const isOpen = target !== undefined && !hasEnded(target.data);
 
-    const ending: Ending = target || isRun ? { state: 'succeeded' } : unknownTarget(request);
+    const ending: Ending = target || isRun ? { state: 'succeeded' } : unknownTarget(request, isUnreadable);
     const outcome = { changed: isOpen || hasStopped, keys: isRun ? current.data.keys : [] };
     const done = ended({ ...current.data, ...outcome, startedAt: new Date(now) }, ending, invocation.now());
     const updates: Update[] = [{ from: current, to: records.stamped(done) }];
@@ -98,7 +102,7 @@ async function cancelRun(invocation: Invocation, run: string, by: Ticket): Promi
 
 async function stop(invocation: Invocation, record: RequestRecord, by: string): Promise<RequestRecord> {
   const { records } = invocation;
-  for (let current: RequestRecord | undefined = record; current; current = await records.get(record.id)) {
+  for (let current: RequestRecord | undefined = record; current; current = await records.other(record.id)) {
     if (hasEnded(current.data) || current.data.ending || current.id === by) return current;
     const [saved] =
       (await records.commit([{ from: current, to: cancelled(current.data, by, invocation.now(), true) }])) ??
@@ -113,7 +117,11 @@ function released(hold: Ticket<Holding>, now: number): Ticket {
   return { ...impatient(due, now), ending: hold.ending ?? { state: 'succeeded' } };
 }
 
-function unknownTarget({ request }: Cancel): Ending {
+function unknownTarget({ request }: Cancel, isUnreadable: boolean): Ending {
+  if (isUnreadable) {
+    const message = `Request ${request} cannot be read: a newer release wrote it, or it is damaged. The queue's log says which.`;
+    return { state: 'failed', error: { code: 'timed_out', message } };
+  }
   const message = `There is no request ${request}. Check the id; it may not have arrived yet.`;
   return { state: 'failed', error: { code: 'not_found', message } };
 }

@@ -4,7 +4,7 @@ import type { Request } from '../../model/requests.ts';
 import { isSameRequest } from '../../model/same-request.ts';
 import { fullId, plainId } from '../../model/team-ids.ts';
 import { FULL_ID } from '../../request/parse/fields.ts';
-import { awaitingDependencies } from '../after/dependencies.ts';
+import { awaitingDependencies } from '../after/reconsider.ts';
 import { withdrawReuses } from '../after/reuses.ts';
 import { noteAlive } from '../control/hold.ts';
 import { claimed } from '../decide.ts';

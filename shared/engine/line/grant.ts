@@ -184,6 +184,8 @@ function lockWrites(reader: LockReader, locks: Map<string, LockDocument>): Store
  */
 async function landed({ records }: Invocation, tickets: Ticket[]): Promise<RequestRecord[]> {
   const [first] = tickets;
-  if (!first || (await records.get(first.id))?.data.stamp !== first.stamp) return [];
-  return (await records.getAll(tickets.map(({ id }) => id))).filter((record) => record !== undefined);
+  if (!first || (await records.other(first.id))?.data.stamp !== first.stamp) return [];
+  return [...(await records.others(tickets.map(({ id }) => id))).values()].filter(
+    (record) => record !== undefined,
+  );
 }

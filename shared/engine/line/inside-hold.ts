@@ -41,7 +41,7 @@ export async function endsBehindHold(
 
 async function aheadOf({ records }: Invocation, waiter: Ticket): Promise<Ticket | undefined> {
   const id = isIn(waiter, 'behind') ? waiter.phase.waitsFor[0] : undefined;
-  const other = id === undefined ? undefined : (await records.get(id))?.data;
+  const other = id === undefined ? undefined : (await records.other(id))?.data;
   // The other may have ended, or fallen behind the waiter, which has not been woken yet.
   const ownRank = rankOf(waiter) ?? '';
   return other && (rankOf(other) ?? ownRank) < ownRank ? other : undefined;

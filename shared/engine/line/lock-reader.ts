@@ -1,7 +1,6 @@
 import type { Revision } from '../ports/store.ts';
 import type { Invocation } from '../process/invocation.ts';
 import { isIn } from '../state/phases.ts';
-import { UnreadableDocument } from '../stored/decode.ts';
 import type { LockDocument } from '../stored/documents.ts';
 
 /** The locks that one decision rests on, each read once. */
@@ -46,19 +45,11 @@ export class LockReader {
       .filter(([, { expiresAt }]) => expiresAt.getTime() < now)
       .map(([holder]) => holder);
     if (expired.length === 0) return lock;
-    try {
-      const requests = await this.#invocation.records.getAll(expired);
-      const orphans = expired.filter((_, index) => {
-        const ticket = requests[index]?.data;
-        return !(isIn(ticket, 'running', 'holding') && ticket.locks.includes(id));
-      });
-      return {
-        ...lock,
-        holders: Object.fromEntries(holders.filter(([holder]) => !orphans.includes(holder))),
-      };
-    } catch (error) {
-      if (error instanceof UnreadableDocument) return lock;
-      throw error;
-    }
+    const requests = await this.#invocation.records.others(expired);
+    const isOrphan = (holder: string): boolean => {
+      const ticket = requests.get(holder)?.data;
+      return requests.has(holder) && !(isIn(ticket, 'running', 'holding') && ticket.locks.includes(id));
+    };
+    return { ...lock, holders: Object.fromEntries(holders.filter(([holder]) => !isOrphan(holder))) };
   }
 }

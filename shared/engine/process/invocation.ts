@@ -1,6 +1,5 @@
 import { errorText } from '../../error-text.ts';
 import { plainId } from '../../model/team-ids.ts';
-import type { RecentReads } from '../after/recent-reads.ts';
 import { withShortError } from '../compute/errors.ts';
 import type { Compute } from '../ports/compute.ts';
 import { BUDGET_MS, CALL_LIMIT_MS, type Bus, type Ports } from '../ports/index.ts';
@@ -35,7 +34,6 @@ export interface Process {
     /** This process has parked a request there. Only a hint, which saves the others a query. */
     blocked: Set<string>;
   };
-  dependencies: RecentReads;
   advance: (invocation: Invocation, record: RequestRecord, wake: Wake) => Promise<void>;
 }
 

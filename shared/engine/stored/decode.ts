@@ -13,33 +13,47 @@ export class UnreadableDocument extends Error {
 
 type Fields = Record<string, unknown>;
 
-const map = z.custom<Fields>((value) => typeof value === 'object' && value !== null);
-const texts = z.array(z.string());
+type Check = (value: unknown) => boolean;
+
+// Requests and holders are checked by plain functions, since one decision may read hundreds of them.
+const isMap = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const isText = (value: unknown): value is string => typeof value === 'string';
+const isDate = (value: unknown): value is Date => value instanceof Date && !Number.isNaN(value.getTime());
+const listOf =
+  (check: Check): Check =>
+  (value) =>
+    Array.isArray(value) && value.every(check);
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined || check(value);
+const isTexts = listOf(isText);
+
+const map = z.custom<Fields>(isMap);
+const STATES: unknown[] = ['queued', 'running', ...END_STATES];
+const NEVER = new Date('9999-01-01');
 
 /** What the engine relies on while it works for some other request. Damage elsewhere fails only this one. */
-const ESSENTIALS = z.object({
-  id: z.string(),
-  action: z.string(),
-  state: z.enum(['queued', 'running', ...END_STATES]),
-  order: z.string(),
-  stamp: z.string(),
-  locks: texts,
-  keys: texts,
-  made: texts,
-  history: z.custom(Array.isArray),
-  publishedAt: z.date(),
-  acceptedAt: z.date(),
-  dueAt: z.date().optional(),
-  waitsFor: texts.optional(),
+const ESSENTIALS = Object.entries<Check>({
+  id: isText,
+  action: isText,
+  state: (value) => STATES.includes(value),
+  order: isText,
+  stamp: isText,
+  locks: isTexts,
+  peerLocks: optional(isTexts),
+  keys: isTexts,
+  made: isTexts,
+  history: listOf(isMap),
+  resources: listOf(isMap),
+  warnings: listOf(isMap),
+  publishedAt: isDate,
+  acceptedAt: isDate,
+  dueAt: optional(isDate),
+  waitsFor: optional(isTexts),
 });
 
 // People edit locks by hand, so whatever is missing is read in the way that keeps the network held.
-const HOLDER = z.object({
-  action: z.string().optional().catch(undefined),
-  since: z.date().catch(new Date(0)),
-  publishedAt: z.date().optional().catch(undefined),
-  expiresAt: z.date().catch(new Date('9999-01-01')),
-});
 const LOCK = z.object({
   mode: z.enum(['shared', 'exclusive']).catch('exclusive'),
   fence: z.number().catch(0),
@@ -52,7 +66,7 @@ const LOCK = z.object({
 });
 
 function fieldsOf(collection: keyof typeof VERSIONS, { id, data }: Stored): Fields {
-  const fields = map.safeParse(data).data ?? {};
+  const fields = isMap(data) ? data : {};
   if (typeof fields.version === 'number' && fields.version > VERSIONS[collection]) {
     throw new UnreadableDocument(
       `${collection}/${id} has version ${fields.version}, newer than this release knows (${VERSIONS[collection]}). ` +
@@ -65,11 +79,13 @@ function fieldsOf(collection: keyof typeof VERSIONS, { id, data }: Stored): Fiel
 export function decodeRequest(stored: Stored): Stored<RequestDocument> {
   const fields = fieldsOf('requests', stored);
   const isOpen = fields.state === 'queued' || fields.state === 'running';
-  const damaged = new Set(ESSENTIALS.safeParse(fields).error?.issues.map(({ path }) => String(path[0])));
-  if (isOpen && !map.safeParse(fields.request).success) damaged.add('request');
-  if (damaged.size > 0) {
+  const { request } = fields;
+  const damaged = ESSENTIALS.filter(([name, check]) => !check(fields[name])).map(([name]) => name);
+  if (isOpen && !(isMap(request) && (fields.waitsFor === undefined || isTexts(request.after))))
+    damaged.push('request');
+  if (damaged.length > 0) {
     throw new UnreadableDocument(
-      `requests/${stored.id} has no valid ${[...damaged].join(', ')}. It is left alone; repair or delete it.`,
+      `requests/${stored.id} has no valid ${damaged.join(', ')}. It is left alone; repair or delete it.`,
     );
   }
   return { ...stored, data: withoutStop(stored.data as RequestDocument) };
@@ -77,14 +93,34 @@ export function decodeRequest(stored: Stored): Stored<RequestDocument> {
 
 export function decodeLock(stored: Stored): Stored<LockDocument> {
   const lock = LOCK.parse(fieldsOf('locks', stored));
-  const holders: Record<string, Holder> = {};
-  for (const [id, value] of Object.entries(lock.holders)) {
-    const { action, since, publishedAt = since, expiresAt } = HOLDER.parse(map.safeParse(value).data ?? {});
-    const likely = lock.mode === 'shared' ? 'route.create' : 'peering.create';
-    holders[id] = { action: (action ?? likely) as Action, since, publishedAt, expiresAt };
+  const likely = lock.mode === 'shared' ? 'route.create' : 'peering.create';
+  let holders = lock.holders as Record<string, Holder>;
+  for (const id of Object.keys(holders)) {
+    if (!isHolder(holders[id])) holders = { ...holders, [id]: mended(holders[id], likely) };
   }
   return {
     ...stored,
     data: { version: VERSIONS.locks, network: networkOfLock(stored.id), ...lock, holders },
+  };
+}
+
+function isHolder(value: unknown): boolean {
+  return (
+    isMap(value) &&
+    isText(value.action) &&
+    isDate(value.since) &&
+    isDate(value.publishedAt) &&
+    isDate(value.expiresAt)
+  );
+}
+
+function mended(value: unknown, likely: Action): Holder {
+  const fields = isMap(value) ? value : {};
+  const since = isDate(fields.since) ? fields.since : new Date(0);
+  return {
+    action: isText(fields.action) ? (fields.action as Action) : likely,
+    since,
+    publishedAt: isDate(fields.publishedAt) ? fields.publishedAt : since,
+    expiresAt: isDate(fields.expiresAt) ? fields.expiresAt : NEVER,
   };
 }

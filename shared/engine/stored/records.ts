@@ -9,6 +9,7 @@ import { marksOf } from './marks.ts';
 import { queries } from './queries.ts';
 
 const LARGEST_PAGE = 100;
+const FREE_LOCK = { mode: 'exclusive', fence: 0, holders: {} };
 
 /** A ticket as it was read, with the revision that a write based on it has to name. */
 export type RequestRecord<P extends Phase = Phase> = Stored<Ticket<P>>;
@@ -23,6 +24,9 @@ export function isRecordIn<Kind extends Phase['kind']>(
 ): record is RequestRecord<Extract<Phase, { kind: Kind }>> {
   return isIn(record?.data, ...kinds);
 }
+
+/** By id. A request that does not exist is `undefined`, and one that is unreadable is left out. */
+export type Known = Map<string, RequestRecord | undefined>;
 
 export interface Page<Bound> {
   records: RequestRecord[];
@@ -47,12 +51,25 @@ export class Records {
   }
 
   async get(id: string): Promise<RequestRecord | undefined> {
-    return (await this.getAll([id]))[0];
+    const [stored] = await this.#ports.store.get('requests', [id]);
+    return stored && recordOf(stored);
   }
 
-  async getAll(ids: string[]): Promise<(RequestRecord | undefined)[]> {
-    const found = await this.#ports.store.get('requests', ids);
-    return found.map((stored) => stored && recordOf(stored));
+  /** For work on some other request, which an unreadable document must not stop. */
+  async others(ids: string[]): Promise<Known> {
+    const found = ids.length > 0 ? await this.#ports.store.get('requests', ids) : [];
+    const known: Known = new Map();
+    for (const [index, id] of ids.entries()) {
+      const stored = found[index];
+      const record = stored && this.#readable(stored, recordOf);
+      if (record || !stored) known.set(id, record);
+    }
+    return known;
+  }
+
+  /** One of those, unless it is missing or unreadable. */
+  async other(id: string): Promise<RequestRecord | undefined> {
+    return (await this.others([id])).get(id);
   }
 
   /** Leaves out unreadable documents, so that one of them cannot stop the work on others. */
@@ -79,7 +96,7 @@ export class Records {
   async locks(ids: string[]): Promise<(Stored<LockDocument> | undefined)[]> {
     const found = await this.#ports.store.get('locks', ids);
     return ids.map((id, index) =>
-      this.#readable(found[index] ?? { id, revision: undefined, data: {} }, decodeLock),
+      this.#readable(found[index] ?? { id, revision: undefined, data: FREE_LOCK }, decodeLock),
     );
   }
 
