@@ -41,6 +41,8 @@ export function canonicalRange(text: string): string | undefined {
 
 /** For comparing a range that has already been accepted, by the queue or by Compute. It may be a bare address. */
 export function comparableRange(text: string): string {
+  // An IPv4 range has only one spelling.
+  if (text.includes('/') && !text.includes(':')) return text;
   return canonicalRange(text) ?? text;
 }
 

@@ -9,7 +9,9 @@ export function routePath(project: string, name: string): RoutePath {
 }
 
 export function projectOf(path: string): string {
-  return path.split('/', 2)[1] ?? '';
+  const start = path.indexOf('/') + 1;
+  const end = path.indexOf('/', start);
+  return start === 0 ? '' : path.slice(start, end < 0 ? undefined : end);
 }
 
 export function nameOf(path: string): string {

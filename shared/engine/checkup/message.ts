@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isNudge, NUDGE_ATTRIBUTES } from '../process/nudges.ts';
+import { bodyOf, isNudge, NUDGE_ATTRIBUTES } from '../process/nudges.ts';
 import type { Message } from '../ports/index.ts';
 
 const CHECKUP = z.object({
@@ -21,13 +21,7 @@ export function checkupMessage(checkup: Checkup): [body: object, attributes: Rec
   return [{ id: `checkup-${checkup.id}`, checkup }, NUDGE_ATTRIBUTES];
 }
 
-const BODY = z.object({ checkup: CHECKUP });
-
 export function readCheckup(message: Message): Checkup | undefined {
-  if (!isNudge(message)) return undefined;
-  try {
-    return BODY.safeParse(JSON.parse(new TextDecoder().decode(message.data))).data?.checkup;
-  } catch {
-    return undefined;
-  }
+  const checkup = isNudge(message) ? bodyOf(message).checkup : undefined;
+  return checkup === undefined ? undefined : CHECKUP.safeParse(checkup).data;
 }

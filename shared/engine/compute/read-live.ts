@@ -111,8 +111,9 @@ function firstReads(reads: Reads, request: Change, learntPeer?: NetworkPath): Re
     case 'route.create': {
       const { network, name, replace } = request;
       const wanted = reads.route('route', routePath(projectOf(network), name));
+      if (!replace) return [wanted];
       const temporary = routePath(projectOf(network), temporaryRouteName(network, name));
-      return replace ? [wanted, reads.route('temporary', temporary)] : [wanted];
+      return [wanted, reads.route('temporary', temporary)];
     }
     case 'route.delete':
       return [

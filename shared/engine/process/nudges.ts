@@ -26,23 +26,27 @@ export async function sendPoll(bus: Bus, nudge: Nudge): Promise<void> {
   await bus.publish('operations', nudge, NUDGE_ATTRIBUTES);
 }
 
-const BODY = z.union([
-  z.object({ sweep: z.literal(true) }).transform(() => 'sweep' as const),
+const NUDGE = z.object({
   // The id becomes a document's name, and anyone who may publish can write one.
-  z.object({
-    id: z.string().regex(FULL_ID),
-    stamp: z.string().optional().catch(undefined),
-    alarm: z.boolean().optional().catch(undefined),
-  }),
-]);
+  id: z.string().regex(FULL_ID),
+  stamp: z.string().optional().catch(undefined),
+  alarm: z.boolean().optional().catch(undefined),
+});
+const DECODER = new TextDecoder();
+
+/** The fields of a message. One that is not a JSON object has none. */
+export function bodyOf({ data }: Message): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(DECODER.decode(data))) as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}
 
 /** One of the queue's own messages, or `undefined` for anything else. */
-export function readNudge({ data, team }: Message): Nudge | 'sweep' | undefined {
+export function readNudge(message: Message): Nudge | 'sweep' | undefined {
   // The queue never publishes to a team's topic.
-  if (team !== undefined) return undefined;
-  try {
-    return BODY.parse(JSON.parse(new TextDecoder().decode(data)));
-  } catch {
-    return undefined;
-  }
+  if (message.team !== undefined) return undefined;
+  const body = bodyOf(message);
+  return body.sweep === true ? 'sweep' : NUDGE.safeParse(body).data;
 }

@@ -36,7 +36,11 @@ export function projectsOf({ locks, peerLocks = [] }: Ticket): string[] {
 
 /** Whether the request is a swap that has made its temporary route. */
 export function hasTakenSpare({ request, made }: Ticket): boolean {
-  return request?.action === 'route.create' && timesMade(made, temporaryWrite('insertRoute', request)) > 0;
+  return (
+    request?.action === 'route.create' &&
+    request.replace &&
+    timesMade(made, temporaryWrite('insertRoute', request)) > 0
+  );
 }
 
 function operationMarks(ticket: Ticket): string[] {
