@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Clock, Random } from './engine/ports/index.ts';
+import { compactText } from './compact.ts';
 
 export const systemClock: Clock = {
   now: () => Date.now(),
@@ -10,5 +11,5 @@ export const systemClock: Clock = {
 
 export const systemRandom: Random = {
   fraction: () => Math.random(),
-  uuid: () => randomUUID(),
+  uuid: () => compactText(randomUUID()),
 };

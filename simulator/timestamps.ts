@@ -5,7 +5,8 @@ export function pacificTime(ms: number): string {
   const year = new Date(ms).getUTCFullYear();
   const summer = ms >= sunday(year, 2, 8) + 10 * HOUR_MS && ms < sunday(year, 10, 1) + 9 * HOUR_MS;
   const hours = summer ? 7 : 8;
-  return `${new Date(ms - hours * HOUR_MS).toISOString().slice(0, -1)}-0${hours}:00`;
+  // Joined, it is one text. A template would keep its pieces, at several times the memory.
+  return [new Date(ms - hours * HOUR_MS).toISOString().slice(0, -1), `0${hours}:00`].join('-');
 }
 
 /** Midnight UTC on the first Sunday on or after a date. */

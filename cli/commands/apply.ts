@@ -7,10 +7,10 @@ import { checkRunFlags, type RunFlags } from '../run/flags.ts';
 export async function apply(file: string, flags: RunFlags): Promise<number> {
   checkRunFlags(flags);
   if (flags.simulate) keepHeapSmall();
-  const manifest = await loadManifest(file, flags);
+  const { entries, ...manifest } = await loadManifest(file, flags);
   const id = newRun();
-  const run = { id, title: `apply ${manifest.name}`, manifest, entries: forRun(manifest.entries, id) };
+  const run = { id, title: `apply ${manifest.name}`, manifest, entries: forRun(entries, id) };
   // Loaded late, so that a faulty manifest is reported at once.
   const { sendRun } = await import('../run/send.ts');
-  return sendRun(run, flags, { entries: manifest.entries });
+  return sendRun(run, flags, { entries: run.entries });
 }

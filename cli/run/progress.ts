@@ -1,4 +1,5 @@
 import { Tracker, type Arrived, type Tracked } from '../../shared/client/run/tracker.ts';
+import { compactText } from '../../shared/compact.ts';
 import { isUrgent } from '../../shared/model/actions.ts';
 import type { Request } from '../../shared/model/requests.ts';
 import { describeRequest, withoutRun } from '../describe.ts';
@@ -21,9 +22,16 @@ export function labelOf(id: string): string {
   return safe(withoutRun(id));
 }
 
-function itemOf(id: string, request: Request | undefined, home: string | undefined): Item {
+function itemOf(id: string, request: Request | undefined, home: string | undefined, source?: string): Item {
   const subject = request ? describeRequest(request, home) : 'refused on arrival';
-  return { id, label: labelOf(id), subject: safe(withoutRun(subject)), urgent: isUrgent(request) };
+  return {
+    id,
+    label: labelOf(id),
+    subject: compactText(safe(withoutRun(subject))),
+    urgent: isUrgent(request),
+    source,
+    document: undefined,
+  };
 }
 
 /** The requests of a run, with the words that the screens have for them. */
@@ -37,6 +45,6 @@ export class Progress extends Tracker<Item> {
   }
 
   expect(id: string, request: Request | undefined, source?: string): void {
-    this.add({ ...itemOf(id, request, this.#home), source });
+    this.add(itemOf(id, request, this.#home, source));
   }
 }

@@ -5,6 +5,7 @@ import { resultOf, type RequestDocument } from '../engine/stored/documents.ts';
 import type { Watched } from '../engine/ports/store.ts';
 import type { CommandConfig } from '../google/config.ts';
 import type { LookupAnswer } from '../inspect/lookup.ts';
+import { Pool } from '../compact.ts';
 import type { RequestInput } from '../request/input.ts';
 import { parseRequest } from '../request/parse/index.ts';
 import type { Result } from '../model/result.ts';
@@ -56,6 +57,7 @@ export class Client {
   readonly #config: CommandConfig;
   readonly #connect: () => Promise<Connection>;
   readonly #submissions = new Submissions();
+  readonly #pool = new Pool();
   readonly #calls = new Set<Promise<unknown>>();
   readonly #closing = new AbortController();
   #connection: Promise<Connection> | undefined;
@@ -80,6 +82,8 @@ export class Client {
     }
     // With an id of its own, a message that is published twice after a lost reply still runs once.
     const { id = randomUUID(), request } = parsed;
+    // It is remembered, as one of perhaps thousands.
+    request.after = this.#pool.list(request.after);
     // Set by `vpcq hold` for its command, so that the queue can refuse what would wait for that very hold.
     const hold = process.env.VPCQ_HOLD?.slice(-MAX_ATTRIBUTE_LENGTH);
     const attributes = { sequence: nextSequence(), ...(hold && { hold }) };

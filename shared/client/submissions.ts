@@ -27,7 +27,7 @@ export class Submissions {
     const earlier = this.#byId.get(id);
     const repeats = earlier && isSameRequest(earlier.request, request) ? earlier.messageIds : [];
     this.#byId.delete(id);
-    this.#byId.set(id, { id, request, messageIds: [...repeats.slice(0, 1), messageId] });
+    this.#byId.set(id, { id, request, messageIds: repeats.slice(0, 1).concat(messageId) });
     for (const oldest of this.#byId.keys()) {
       if (this.#byId.size <= MAX_REMEMBERED) break;
       this.#byId.delete(oldest);

@@ -8,6 +8,10 @@ interface Entry {
   id: string;
 }
 
+const NONE: ReadonlySet<unknown> = new Set();
+/** An index without an array field has one list. */
+const WHOLE: ReadonlySet<unknown> = new Set([undefined]);
+
 function keyOf(value: unknown): string | number | undefined {
   if (value instanceof Date) return value.getTime();
   return typeof value === 'string' ? value : undefined;
@@ -31,10 +35,12 @@ export class QueryIndex {
 
   update(id: string, before: Fields | undefined, after: Fields | undefined): void {
     const [oldKey, newKey] = [keyOf(before?.[this.#orderBy]), keyOf(after?.[this.#orderBy])];
-    const oldValues = oldKey === undefined ? [] : this.#valuesOf(before);
-    const newValues = newKey === undefined ? [] : this.#valuesOf(after);
+    const isSameList = !this.#arrayField || before?.[this.#arrayField] === after?.[this.#arrayField];
+    if (oldKey === newKey && (oldKey === undefined || isSameList)) return;
+    const oldValues = this.#valuesOf(oldKey === undefined ? undefined : before);
+    const newValues = this.#valuesOf(newKey === undefined ? undefined : after);
     const stays = (value: unknown): boolean =>
-      oldKey === newKey && oldValues.includes(value) && newValues.includes(value);
+      oldKey === newKey && oldValues.has(value) && newValues.has(value);
 
     for (const value of oldValues) {
       if (oldKey === undefined || stays(value)) continue;
@@ -42,11 +48,13 @@ export class QueryIndex {
       list?.remove({ key: oldKey, id });
       if (list?.items.length === 0) this.#lists.delete(value);
     }
+    if (newKey === undefined) return;
+    const entry = { key: newKey, id };
     for (const value of newValues) {
-      if (newKey === undefined || stays(value)) continue;
-      const list = this.#lists.get(value) ?? new SortedList(compare);
-      this.#lists.set(value, list);
-      list.add({ key: newKey, id });
+      if (stays(value)) continue;
+      const list = this.#lists.get(value);
+      if (list) list.add(entry);
+      else this.#lists.set(value, new SortedList(compare, [entry]));
     }
   }
 
@@ -65,9 +73,9 @@ export class QueryIndex {
     return [...new Set(entries.map(({ id }) => id))].slice(0, limit);
   }
 
-  #valuesOf(fields: Fields | undefined): unknown[] {
-    if (this.#arrayField === undefined) return [undefined];
-    const values = fields?.[this.#arrayField];
-    return Array.isArray(values) ? [...new Set(values)] : [];
+  #valuesOf(fields: Fields | undefined): ReadonlySet<unknown> {
+    if (fields && this.#arrayField === undefined) return WHOLE;
+    const values = fields?.[this.#arrayField ?? ''];
+    return Array.isArray(values) ? new Set(values) : NONE;
   }
 }

@@ -1,9 +1,11 @@
 /** Items in order. Finding a place is a binary search, so reads do not slow down as it grows. */
 export class SortedList<T> {
-  readonly items: T[] = [];
+  readonly items: T[];
   readonly #compare: (a: T, b: T) => number;
 
-  constructor(compare: (a: T, b: T) => number) {
+  /** `items` are in order already. */
+  constructor(compare: (a: T, b: T) => number, items: T[] = []) {
+    this.items = items;
     this.#compare = compare;
   }
 

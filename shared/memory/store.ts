@@ -7,19 +7,8 @@ import type {
   StoreWrite,
   Watched,
 } from '../engine/ports/store.ts';
+import { Copier } from './copier.ts';
 import { QueryIndex, type Fields } from './query-index.ts';
-
-/** A deep copy without the undefined properties, as a database would keep it. */
-function storable(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || value instanceof Date) return value;
-  if (Array.isArray(value)) return value.map(storable);
-  const copy: Fields = {};
-  for (const key of Object.keys(value)) {
-    const field = (value as Fields)[key];
-    if (field !== undefined) copy[key] = storable(field);
-  }
-  return copy;
-}
 
 function isWatched(watched: Watched, id: string): boolean {
   return 'id' in watched ? id === watched.id : id.startsWith(watched.prefix);
@@ -36,6 +25,7 @@ export class MemoryStore implements Store {
   };
   readonly #indexes = new Map<string, QueryIndex>();
   readonly #watchers = new Set<{ watched: Watched; onChange: (request: Stored) => void }>();
+  readonly #copier = new Copier();
   #revision = 0;
 
   get(collection: Collection, ids: string[]): Promise<(Stored | undefined)[]> {
@@ -83,12 +73,22 @@ export class MemoryStore implements Store {
   }
 
   #apply(write: StoreWrite): Revision {
-    if (write.kind === 'put') return this.#put(write.collection, write.id, storable(write.data) as Fields);
+    if (write.kind === 'put') {
+      const before = this.#documents[write.collection].get(write.id)?.data;
+      return this.#put(write.collection, write.id, this.#copier.document(write.data, before));
+    }
     const lock = this.#documents.locks.get(write.id)?.data;
-    const { [write.request]: _previous, ...holders } = (lock?.holders ?? {}) as Fields;
-    if (write.holder) holders[write.request] = storable(write.holder);
+    const holders: Fields = {};
+    const held = (lock?.holders ?? {}) as Fields;
+    for (const id of Object.keys(held)) if (id !== write.request) holders[id] = held[id];
+    if (write.holder) holders[write.request] = this.#copier.document(write.holder);
     const version = Math.max(write.version, typeof lock?.version === 'number' ? lock.version : 0);
-    return this.#put('locks', write.id, { ...lock, ...(storable(write.fields) as Fields), version, holders });
+    return this.#put('locks', write.id, {
+      ...lock,
+      ...this.#copier.document(write.fields),
+      version,
+      holders,
+    });
   }
 
   #put(collection: Collection, id: string, data: Fields): Revision {

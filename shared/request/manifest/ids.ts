@@ -1,3 +1,4 @@
+import { Pool } from '../../compact.ts';
 import { MAX_AFTER } from '../limits.ts';
 import { nameOf } from '../../model/paths.ts';
 import { quote } from '../../quote.ts';
@@ -82,8 +83,9 @@ export function assignIds(written: Written[], givenIds: GivenId[], report: Repor
     return [];
   };
 
+  const pool = new Pool();
   return entries.map(({ id, line, request }) => {
-    let after = [...new Set(request.after.flatMap((other) => resolve(other, line)))].sort();
+    let after = pool.list([...new Set(request.after.flatMap((other) => resolve(other, line)))].sort());
     if (after.length > MAX_AFTER) {
       report(line, tooManyToWaitFor('the pairs of the hubs and meshes in its after'));
       after = [];

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { Pool } from '../../compact.ts';
 import { FIELDS } from '../parse/fields.ts';
 import { MAX_ID_LENGTH, MAX_MESSAGE_BYTES } from '../limits.ts';
 import { quote } from '../../quote.ts';
@@ -29,8 +30,9 @@ export function forRun(entries: ManifestEntry[], run: string): ManifestEntry[] {
   }
   const local = new Set(entries.map(({ id }) => id));
   const inRun = (id: string): string => fitted(`${run}.${id}`);
+  const pool = new Pool();
   return entries.map((entry) => {
-    const request = { ...entry.request, after: entry.request.after.map(inRun) };
+    const request = { ...entry.request, after: pool.list(entry.request.after.map(inRun)) };
     if (request.action === 'request.cancel' && local.has(request.request))
       request.request = inRun(request.request);
     return { ...entry, id: inRun(entry.id), request };

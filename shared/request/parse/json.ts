@@ -1,4 +1,5 @@
 import jsonc from 'jsonc-parser';
+import { compactText } from '../../compact.ts';
 import { quote } from '../../quote.ts';
 import { Unreadable, type Tree } from './tree.ts';
 
@@ -41,7 +42,8 @@ export function readJson(
     onArrayBegin: (_offset, _length, line) => tree.open(key, 'list', takeLine(line)),
     onObjectEnd: () => tree.close(),
     onArrayEnd: () => tree.close(),
-    onLiteralValue: (value: unknown, _offset, _length, line) => tree.add(key, value, takeLine(line)),
+    onLiteralValue: (value: unknown, _offset, _length, line) =>
+      tree.add(key, typeof value === 'string' ? compactText(value) : value, takeLine(line)),
     onError: (code, offset, length, line, column) => {
       const place =
         length === 0 ? 'the end' : `column ${column + 1}, ${quote(text.slice(offset, offset + length))}`;
