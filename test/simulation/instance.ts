@@ -51,7 +51,7 @@ export class Instance {
     const delivery = { onFailure };
     this.#deliveries.add(delivery);
     try {
-      await (topic === 'requests' ? this.#engine.submit(message) : this.#engine.poll(message));
+      await (topic === 'operations' ? this.#engine.poll(message) : this.#engine.submit(message));
       checker.acknowledged(message);
     } catch {
       onFailure();
@@ -160,8 +160,8 @@ export class Instance {
   }
 
   #latencyMs(stall) {
-    const { dice, scheduler, settings } = this.#world;
-    if (!stall || !this.#world.strikes(stall)) return dice.between(1, 40);
+    const { dice, scheduler, settings, travelMs } = this.#world;
+    if (!stall || !this.#world.strikes(stall)) return dice.between(1, travelMs);
     const ms = settings.leaseMs + dice.between(-5000, 120_000);
     this.#stalledUntil = Math.max(this.#stalledUntil, scheduler.now() + ms);
     return this.#heldUp(ms);

@@ -23,6 +23,7 @@ async function play({ request, isRefused, prepare, meddle }, lie?) {
     limits = { ms: 3_600_000, events: 10_000 };
     faults = new Map();
     modes = { names: [], options: {} };
+    networks = NETWORKS;
     operationMs = 1000;
     build = (simulator) => buildNetworks(simulator, NETWORKS, { internetRoute: false });
     async play(world) {

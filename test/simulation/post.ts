@@ -1,6 +1,8 @@
+import { teamOfTopic } from '../../shared/engine/ports/index.ts';
 import { Instance } from './instance.ts';
 
 const ACK_DEADLINE_MS = 180_000;
+const MAX_TRACED = 4000;
 
 /** Pub/Sub and Cloud Tasks, pushing to whichever process they like, in no particular order. */
 export class Post {
@@ -22,7 +24,9 @@ export class Post {
     // Pub/Sub's ids are unique, but need not rise. An odd factor shuffles the numbers and repeats none.
     const id = String(Math.imul(++this.#published, 0x9e3779b1) >>> 0);
     const text = JSON.stringify(body);
-    world.trace?.(`message ${id} on ${topic}${delayMs ? ` in ${delayMs} ms` : ''}: ${text}`);
+    world.trace?.(
+      `message ${id} on ${topic}${delayMs ? ` in ${delayMs} ms` : ''}: ${text.slice(0, MAX_TRACED)}`,
+    );
     if (topic === 'results') {
       world.checker.resultPublished(text);
       return { id };
@@ -30,7 +34,7 @@ export class Post {
     if (attributes.nudge && (this.losesEveryNudge || world.strikes('nudge lost'))) return { id };
 
     const publishTime = new Date(world.scheduler.now() + delayMs).toISOString();
-    const message = { id, data: Buffer.from(text), attributes, publishTime };
+    const message = { id, data: Buffer.from(text), attributes, publishTime, team: teamOfTopic(topic) };
     const copies = world.strikes('message doubled') ? world.dice.between(2, 3) : 1;
     for (let copy = 0; copy < copies; copy++) this.#deliver(topic, message, delayMs + this.#transitMs());
     return message;

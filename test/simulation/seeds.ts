@@ -1,8 +1,8 @@
 import { FAULTS, MODES } from './faults.ts';
+import { HOLD_PATHS } from './holders.ts';
 import { LARGE_PATHS, LargeStory } from './large/index.ts';
 import { PATHS } from './paths.ts';
 import { releasedEngine } from './release.ts';
-import { HOLD_PATHS } from './small/holders.ts';
 import { SmallStory } from './small/index.ts';
 import { World } from './world.ts';
 

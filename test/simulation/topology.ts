@@ -1,22 +1,29 @@
 // The networks of a world, and the machines in them that a route can lead to.
 
-const ZONE = 'projects/acme/zones/us-east1-b';
-const REGION = 'projects/acme/regions/us-east1';
+export const HUB = 'core';
+export const TEAMS = ['shop', 'blog', 'ads'];
+
+/** A team's networks are called `TEAM-NUMBER`, and are in its own project. */
+export const ownerOf = (network) => /^(\w+)-\d+$/.exec(network)?.[1];
+export const projectOf = (network) => (ownerOf(network) ? `acme-${ownerOf(network)}` : 'acme');
+export const pathOf = (network) => `${projectOf(network)}/${network}`;
 
 export const INTERNET = { nextHopGateway: 'global/gateways/default-internet-gateway' };
 
 /** The ways in which a route on this network can name a next hop. */
 export function hopsOf(networks, network) {
   const address = (host) => `10.${networks.indexOf(network)}.0.${host}`;
+  const zone = `projects/${projectOf(network)}/zones/us-east1-b`;
+  const region = `projects/${projectOf(network)}/regions/us-east1`;
   return {
     nat: { nextHopIp: address(5) },
-    natByName: { nextHopInstance: `${ZONE}/instances/${network}-nat` },
+    natByName: { nextHopInstance: `${zone}/instances/${network}-nat` },
     standby: { nextHopIp: address(6) },
-    tunnel: { nextHopVpnTunnel: `${REGION}/vpnTunnels/${network}-office` },
+    tunnel: { nextHopVpnTunnel: `${region}/vpnTunnels/${network}-office` },
     firewall: { nextHopIlb: address(9) },
-    firewallByName: { nextHopIlb: `${REGION}/forwardingRules/${network}-firewall` },
+    firewallByName: { nextHopIlb: `${region}/forwardingRules/${network}-firewall` },
     proxy: { nextHopIlb: address(10) },
-    stopped: { nextHopInstance: `${ZONE}/instances/${network}-stopped` },
+    stopped: { nextHopInstance: `${zone}/instances/${network}-stopped` },
     typo: { nextHopIp: address(50) },
   };
 }
@@ -24,7 +31,7 @@ export function hopsOf(networks, network) {
 /** Adds the networks, and gives the machines that work, as the checker takes them. */
 export function buildNetworks(simulator, networks, { internetRoute, overlapping = [] }) {
   return networks.flatMap((network, index) => {
-    const path = `acme/${network}`;
+    const path = pathOf(network);
     const hops = hopsOf(networks, network);
     const subnets = [`10.${index}.0.0/24`, ...(overlapping.includes(network) ? ['10.200.0.0/24'] : [])];
     simulator.addNetwork(path, { subnets, internetRoute });

@@ -1,4 +1,4 @@
-import { drawPair } from './topology.ts';
+import { drawPair, pathOf, projectOf } from './topology.ts';
 
 const FORBIDDEN = { status: 403, reason: 'forbidden', message: "Required 'compute.something' permission" };
 const OVER_QUOTA = {
@@ -55,7 +55,7 @@ export function scheduleOutsiders(world, { networks, drawRoute }, withinMs) {
   const { dice, scheduler, simulator, store, checker } = world;
   const deeds = {
     'outsider keeps a network busy'() {
-      const network = `acme/${dice.pick(networks)}`;
+      const network = pathOf(dice.pick(networks));
       simulator.startOutsider(network, {
         kind: dice.pick(['peering', 'route']),
         ms: dice.pick([500, 5000, 60_000]),
@@ -67,7 +67,7 @@ export function scheduleOutsiders(world, { networks, drawRoute }, withinMs) {
     'outsider takes back a CONSENSUS removal': () => takeBackRemoval(world, networks),
     'lock deleted by hand'() {
       const network = dice.pick(networks);
-      store.delete('locks', `acme:${network}`);
+      store.delete('locks', `${projectOf(network)}:${network}`);
       checker.lockDeleted(network);
     },
   };
@@ -89,21 +89,21 @@ export function ifAllowed(change) {
 }
 
 function changeRoute(simulator, { network, ...route }) {
-  const path = `acme/${route.name}`;
+  const path = `${projectOf(network)}/${route.name}`;
   if (simulator.route(path)) simulator.removeRoute(path);
-  else ifAllowed(() => simulator.addRoute(`acme/${network}`, route));
+  else ifAllowed(() => simulator.addRoute(pathOf(network), route));
 }
 
 const sideTowards = (simulator, network, peer) =>
-  simulator.peerings(`acme/${network}`).find((side) => side.network.endsWith(`/${peer}`));
+  simulator.peerings(pathOf(network)).find((side) => side.network.endsWith(`/${peer}`));
 
 function changePeering({ dice, simulator }, networks) {
   const { network, peerNetwork } = drawPair(dice, networks);
   const name = `${network}-${peerNetwork}`;
   const existing = sideTowards(simulator, network, peerNetwork);
   ifAllowed(() => {
-    if (existing) simulator.removePeering(`acme/${network}`, existing.name);
-    else simulator.addPeering(`acme/${network}`, { name, peer: `acme/${peerNetwork}` });
+    if (existing) simulator.removePeering(pathOf(network), existing.name);
+    else simulator.addPeering(pathOf(network), { name, peer: pathOf(peerNetwork) });
   });
 }
 
@@ -115,7 +115,7 @@ function takeBackRemoval({ dice, simulator }, networks) {
     [peerNetwork, network, 'requestRemovePeering'],
     [network, peerNetwork, 'cancelRequestRemovePeering'],
   ]) {
-    const url = `/compute/v1/projects/acme/global/networks/${near}/${method}`;
+    const url = `/compute/v1/projects/${projectOf(near)}/global/networks/${near}/${method}`;
     const side = sideTowards(simulator, near, far);
     if (side) void simulator.handle({ method: 'POST', url, body: { name: side.name } });
     simulator.catchUp();

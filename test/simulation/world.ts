@@ -1,22 +1,34 @@
 import { restCompute } from '../../shared/memory/rest-compute.ts';
 import { MemoryStore } from '../../shared/memory/store.ts';
 import { Simulator } from '../../simulator/index.ts';
+import { fullId } from './checker/ids.ts';
 import { Checker } from './checker/index.ts';
 import { createDice } from './dice.ts';
 import { handOvers, pathsOf } from './paths.ts';
 import { Post } from './post.ts';
 import { Scheduler } from './scheduler.ts';
+import { HUB, projectOf, TEAMS } from './topology.ts';
 import { describeChange, describeDocument } from './trace.ts';
 import { scheduleOutsiders, troubleCompute } from './trouble.ts';
 
 const SWEEP_MS = 60_000;
+const TEAM_RIGHTS = Object.fromEntries(
+  TEAMS.map((team) => [
+    team,
+    {
+      allowedProjects: [`acme-${team}`, 'billed-*'],
+      allowedPeerProjects: [],
+      hubs: [`projects/acme/global/networks/${HUB}`],
+    },
+  ]),
+);
 
 /** Everything that one seed decides, and the run that follows from it. A story says what is there and what is sent. */
 export class World {
   scheduler = new Scheduler();
   store = new MemoryStore();
-  /** The sender of a hold has started an operation of its own, which may keep a network busy. */
-  hasHolderWorked = false;
+  /** The story has started an operation past the queue, as the sender of a hold may, which can keep a network busy. */
+  hasOutsiderWorked = false;
   #story;
   #counts;
   #faultsStopAt = -Infinity;
@@ -35,9 +47,13 @@ export class World {
       print && ((text) => print(`${(scheduler.elapsedMs / 1000).toFixed(3).padStart(9)}  ${text}`));
     const story = (this.#story = new Story(dice, seed));
     this.faults = story.faults;
+    this.operationMs = story.operationMs;
+    /** The longest that a call takes to get there, and again to get back. */
+    this.travelMs = story.travelMs ?? 40;
     this.settings = {
       project: 'acme',
-      policy: { allowedProjects: ['acme', 'billed-*'], allowedPeerProjects: ['partner'] },
+      policy: { allowedProjects: ['acme', 'acme-*', 'billed-*'], allowedPeerProjects: ['partner'] },
+      teams: TEAM_RIGHTS,
       leaseMs: dice.pick([150_000, 150_000, 30_000, 10_000]),
       settleMs: dice.pick([30_000, 8000]),
     };
@@ -51,13 +67,15 @@ export class World {
     this.checker = new Checker(this.simulator, scheduler, {
       ...options,
       ...this.settings,
+      travelMs: this.travelMs,
       hasFaults: this.faults.size > 0,
     });
-    this.checker.meetMachines(story.build(this.simulator));
+    const projects = new Map(story.networks.map((network) => [network, projectOf(network)]));
+    this.checker.meet({ projects, machines: story.build(this.simulator) });
     this.checker.begin();
 
     this.compute = restCompute((call) => this.#callCompute(call), scheduler);
-    this.post = new Post(this, dice.between(1, 3));
+    this.post = new Post(this, story.instances ?? dice.between(1, 3));
   }
 
   /** Gives the violations, each as `{property, detail}`. */
@@ -91,22 +109,29 @@ export class World {
   }
 
   checkAtRest() {
-    this.checker.atRest(this.store.all('locks'), { hadFaults: this.faults.size > 0 || this.hasHolderWorked });
+    this.checker.atRest(this.store.all('locks'), {
+      hadFaults: this.faults.size > 0 || this.hasOutsiderWorked,
+    });
   }
 
-  /** Publishes a request as a sender would. One of a batch has a `sequence`, as the client gives it. `within` is a hold's id. */
-  send(request, { isRefused = false, isInBatch = false, within = undefined } = {}) {
-    const { id, action } = request;
+  /**
+   * Publishes a request as a sender would, and gives the checker's record of its id. One of a batch has a `sequence`,
+   * as the client gives it. `within` is a hold's id. Without `team`, the sender is an administrator.
+   */
+  send(request, { isRefused = false, isInBatch = false, within = undefined, team = undefined } = {}) {
+    const { action } = request;
+    const id = fullId(team, request.id);
     if (!this.#projectsById.has(id)) this.#projectsById.set(id, `billed-${this.#projectsById.size}`);
     const userProject = this.#projectsById.get(id);
     this.#idsByProject.set(userProject, id);
     const body = action === 'request.cancel' ? request : { ...request, userProject };
     const attributes = {
       ...(isInBatch && { sequence: `${++this.#sequence}` }),
-      ...(within && { hold: within }),
+      ...(within && { hold: fullId(team, within) }),
     };
-    const message = this.post.publish('requests', body, attributes);
+    const message = this.post.publish(team ? `requests-${team}` : 'requests', body, attributes);
     this.checker.requestPublished(body, message, { isRefused });
+    return this.checker.requests.get(id);
   }
 
   /** Lets the seed's faults strike for a while, and outsiders for at most `outsidersMs` of it. Gives that while. */

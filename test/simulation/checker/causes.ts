@@ -5,10 +5,10 @@ import { wasRefused } from './answers.ts';
 import { hasFailedDependency, timeoutMs } from './dependencies.ts';
 import { SKEW_MS } from './gaps.ts';
 import { isHold } from './holds.ts';
+import { runOf } from './ids.ts';
 import { interference } from './interference.ts';
 import { laterSuccesses } from './order.ts';
 import { isRouteConflict } from './refusals.ts';
-import { runOf } from './stops.ts';
 import { MIRROR, optionsOn, ownRoutes, sideOf } from './wishes.ts';
 
 /** The queue gives up on a write that has been undone this often. */
@@ -29,9 +29,9 @@ const cancelled = (checker, { id }) => checker.cancelled.has(id) || checker.canc
 
 const OF_REFUSED = {
   id_reused: (_checker, { isReuse }) => isReuse,
-  not_allowed: (checker, { message }) => isForbidden(checker.options.policy, message),
-  invalid_request: (checker, { isReuse, message }) =>
-    !isReuse && !isForbidden(checker.options.policy, message),
+  not_allowed: (checker, record) =>
+    isForbidden(checker.options.policy, record.message) || isBeyondTeam(checker, record),
+  invalid_request: (checker, record) => !record.isReuse && !OF_REFUSED.not_allowed(checker, record),
 };
 
 const OF_HOLD = {
@@ -100,6 +100,13 @@ function isForbidden({ allowedProjects, allowedPeerProjects }, { network, peerNe
   return isOutside(network, allowedProjects) || isOutside(peerNetwork, peerProjects);
 }
 
+/** On a network that it does not own, a team may only join and leave, and not urgently. */
+function isBeyondTeam(checker, { team, request }) {
+  const named = [request.network, request.peerNetwork, ...(request.networks ?? [])].filter(Boolean);
+  if (named.every((network) => checker.owns(team, network))) return false;
+  return request.urgent || !['peering.create', 'peering.delete'].includes(request.action);
+}
+
 /** A swap has a route to its new next hop, with a warning that the route which it would give up does not have. */
 function isDeadHop(_checker, { request }, state) {
   const own = request.replace ? ownRoutes(request, state.on(request.network).routes) : [];
@@ -120,11 +127,11 @@ function sidesIn(state, { network, name, peerNetwork, peerName, bothSides }) {
 }
 
 /** A create lacks a network, or an update a side. What a delete does not find is no failure. */
-function isMissing({ simulator }, { request }, state) {
+function isMissing({ projects }, { request }, state) {
   if (request.action === 'peering.update') return sidesIn(state, request).some(({ side }) => !side);
   return (
     request.action === 'peering.create' &&
-    sidesIn(state, request).some(({ network }) => !simulator.knowsNetwork(`acme/${network}`))
+    sidesIn(state, request).some(({ network }) => !projects.has(network))
   );
 }
 

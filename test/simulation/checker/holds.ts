@@ -1,11 +1,11 @@
 import { SKEW_MS } from './gaps.ts';
+import { networksOf } from './ids.ts';
 import { share } from './order.ts';
+import { grantMs } from './stops.ts';
 import { lastPart } from './wishes.ts';
 
 const SILENCE_MS = 55_000;
 const DEAD_FOR_MS = 120_000;
-/** With no fault, the queue needs no longer than this to act on a message or a timer. */
-const PROMPT_MS = 2000;
 
 export const isHold = ({ request }) => request.action === 'network.hold';
 const maxMs = ({ request }) => (request.max ?? 3600) * 1000;
@@ -41,11 +41,13 @@ export class Holds {
     if (document.finishedAt) this.#open.delete(record.id);
     else this.#open.set(record.id, { document, since: isSame ? before.since : this.#checker.clock.now() });
 
-    if (isHold(record) && document.state === 'running' && !this.#running.has(record)) this.#began(record);
+    const begins = isHold(record) && document.state === 'running' && !this.#running.has(record);
+    if (begins) this.#began(record);
     if (document.state !== 'running' && this.#running.delete(record)) this.#ended(record);
     for (const hold of this.#running) {
-      for (const [id, open] of this.#open)
-        if (this.#needs(open.document, hold)) this.#keptBack.add(`${id} ${hold.id}`);
+      const changed = begins ? [...this.#open.values()].map((open) => open.document) : [document];
+      for (const each of changed)
+        if (!each.finishedAt && this.#needs(each, hold)) this.#keptBack.add(`${each.id} ${hold.id}`);
     }
   }
 
@@ -59,7 +61,8 @@ export class Holds {
     // Under faults, the grant that starts `max` may have been on its way for a while.
     const startedAt = options.hasFaults ? hold.publishedAt : hold.firstTurnAt;
     const heardAt = this.#heardAt.get(hold.id) ?? hold.publishedAt;
-    const dueAt = Math.min(startedAt + maxMs(hold), heardAt + SILENCE_MS);
+    const overAt = hold.firstTurnAt === undefined ? Infinity : startedAt + maxMs(hold);
+    const dueAt = Math.min(overAt, heardAt + SILENCE_MS);
     return hold.firstTurnAt !== undefined && clock.now() >= dueAt - SKEW_MS;
   }
 
@@ -80,8 +83,8 @@ export class Holds {
     return this.#needs(record.end, hold) || rivals.some(isOfItsKind);
   }
 
-  #needs({ locks }, hold) {
-    return hold.request.networks.some((network) => locks.includes(`acme:${network}`));
+  #needs(document, hold) {
+    return share(hold.request.networks, networksOf(document));
   }
 
   #guarded({ request }) {
@@ -115,13 +118,15 @@ export class Holds {
     const checker = this.#checker;
     if (checker.options.hasFaults) return;
     const now = checker.clock.now();
+    // With no fault, the queue needs no longer than this to act on a message or a timer.
+    const promptMs = 2 * grantMs(checker.options);
     const dueAt = Math.min(hold.firstTurnAt + maxMs(hold), hold.copies.at(-1) + DEAD_FOR_MS);
     const lateMs = now - Math.max(dueAt, hold.firstTurnAt);
-    if (lateMs > PROMPT_MS) checker.fail('hold', `${hold.id} kept its networks ${lateMs} ms too long`);
+    if (lateMs > promptMs) checker.fail('hold', `${hold.id} kept its networks ${lateMs} ms too long`);
 
     for (const [id, { since }] of this.#open) {
       const { within } = checker.requests.get(id);
-      if (within === hold.id && now - since > PROMPT_MS && this.#waitsFor(id, hold))
+      if (within === hold.id && now - since > promptMs && this.#waitsFor(id, hold))
         checker.fail('hold', `${id} waited for ${hold.id}, from inside which it was sent`);
     }
   }

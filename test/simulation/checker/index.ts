@@ -3,12 +3,13 @@ import { checkEnd } from './ends.ts';
 import { checkGap } from './gaps.ts';
 import { History } from './history.ts';
 import { Holds, isHold } from './holds.ts';
+import { fullId, runOf } from './ids.ts';
 import { namesOf } from './order.ts';
 import { noteRelease } from './release.ts';
 import { directoryOf } from './routing.ts';
 import { Setbacks } from './setbacks.ts';
 import { Starvation } from './starvation.ts';
-import { runOf, Stops } from './stops.ts';
+import { Stops } from './stops.ts';
 import { checkTraffic } from './traffic.ts';
 import { isDeleteByMatch, isTemporary, namedBy, plain } from './wishes.ts';
 import { checkWrite } from './writes.ts';
@@ -30,7 +31,6 @@ export class Checker {
   history = new History();
   answers = new Answers();
   setbacks = new Setbacks(this);
-  stops = new Stops();
   holds = new Holds(this);
   deletedLocks = new Set();
   #unanswered = new Set();
@@ -44,11 +44,14 @@ export class Checker {
     this.simulator = simulator;
     this.clock = clock;
     this.options = options;
+    this.stops = new Stops(options);
     this.lagMs = options.readLagMs ?? 0;
     simulator.onChange((change) => this.#changed(change));
   }
 
-  meetMachines(machines) {
+  /** `projects` has that of each network. */
+  meet({ projects, machines }) {
+    this.projects = projects;
     this.machineAt = directoryOf(machines);
   }
 
@@ -56,6 +59,13 @@ export class Checker {
   begin() {
     this.deletedLocks.clear();
     this.history.begin();
+  }
+
+  /** Administrators, who have no team, own every network. */
+  owns(team, network) {
+    return (
+      team === undefined || this.options.teams[team].allowedProjects.includes(this.projects.get(network))
+    );
   }
 
   fail(property, detail) {
@@ -84,12 +94,15 @@ export class Checker {
   /** `isRefused` is set for a message that is not valid or not allowed, or whose id belongs to another request. */
   requestPublished(body, message, { isRefused = false } = {}) {
     this.#messages.set(message.id, message);
-    const holder = this.requests.get(body.id);
+    const { team } = message;
+    const inFull = (id) => id && fullId(team, id);
+    const holder = this.requests.get(inFull(body.id));
     if (holder && !isRefused) return void holder.copies.push(this.clock.now());
 
-    const request = plain(body);
+    const request = plain({ ...body, request: inFull(body.request), after: body.after?.map(inFull) });
     const record = {
-      id: holder ? message.id : body.id,
+      id: inFull(holder ? message.id : body.id),
+      team,
       message: body,
       request,
       isRefused,
@@ -113,8 +126,9 @@ export class Checker {
   }
 
   /** The queue has answered the push of a message with success. */
-  acknowledged({ id, data, publishTime }) {
-    if (this.#messages.has(id)) this.holds.acknowledged(JSON.parse(data).id, Date.parse(publishTime));
+  acknowledged({ id, data, publishTime, team }) {
+    if (this.#messages.has(id))
+      this.holds.acknowledged(fullId(team, JSON.parse(data).id), Date.parse(publishTime));
   }
 
   lockDeleted(network) {
@@ -159,7 +173,7 @@ export class Checker {
 
   resultPublished(text) {
     const result = JSON.parse(text);
-    const record = this.requests.get(result.id);
+    const record = this.requests.get(fullId(result.team, result.id));
     if (!record?.end || outcomeOf(record.end) !== outcomeOf(result)) {
       return this.fail('result', `the published result of ${result.id} is not the stored one`);
     }
@@ -211,7 +225,7 @@ export class Checker {
     for (const { id, end } of this.#unanswered)
       this.fail('ends', `${id} ${end ? 'has no published result' : 'never ended'}`);
     for (const { id, data } of locks) {
-      if (Object.keys(data.holders).length > 0) this.fail('locks', `${id} is still held`);
+      if (Object.keys(data.holders ?? {}).length > 0) this.fail('locks', `${id} is still held`);
     }
     const errors = [...this.requests.values()].map(({ end }) => end?.error?.message ?? '');
     const made = new Set(this.history.changes.filter(({ owner }) => owner).map(({ after }) => after));

@@ -55,11 +55,19 @@ export function nextHops(table, { address, tags }, machineAt) {
   return chosen.length > 0 ? [...new Set(chosen.map(({ hop }) => machineAt(hop).name))].sort() : [NOWHERE];
 }
 
+/** Of the tags that are on just the same routes, one stands for all. */
+function tellingTags(routes) {
+  const bearers = new Map();
+  for (const [index, { tags }] of routes.entries())
+    for (const tag of tags) bearers.set(tag, `${bearers.get(tag) ?? ''} ${index}`);
+  return [...new Map([...bearers].map(([tag, indexes]) => [indexes, tag])).values()];
+}
+
 /** One packet of each class that the routes can tell apart, among those that go to one of `ranges`. */
 function packetsTo(ranges, routes) {
   const edges = routes.flatMap(({ destRange }) => Object.values(spanOf(destRange)));
   const addresses = [...new Set(edges)].filter((address) => ranges.some((range) => holds(range, address)));
-  const tagSets = [...new Set(routes.flatMap(({ tags }) => tags))].reduce(
+  const tagSets = tellingTags(routes).reduce(
     (sets, tag) => sets.flatMap((set) => [set, [...set, tag]]),
     [[]],
   );

@@ -1,5 +1,5 @@
 import { isHold } from './holds.ts';
-import { runOf } from './stops.ts';
+import { runOf } from './ids.ts';
 
 const MUCH_NEWER_MS = 30_000;
 /** A grant that was decided just before a request joined the line may pass it, but not again and again. */

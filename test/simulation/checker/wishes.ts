@@ -42,6 +42,7 @@ export function plain(request) {
     ...request,
     network: lastPart(network),
     peerNetwork: lastPart(peerNetwork),
+    networks: request.networks?.map(lastPart),
     name: lastPart(name),
     hop: hopOf(request),
     tags: tags?.toSorted(),

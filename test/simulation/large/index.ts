@@ -1,6 +1,7 @@
 import { destroyEntries } from '../../../shared/request/manifest/index.ts';
 import { checkDestroyed, checkPlan, checkRestored, checkSecondApply } from '../checker/runs.ts';
 import { drawFaults, drawModes } from '../faults.ts';
+import { drawHolders, playHolder } from '../holders.ts';
 import { buildNetworks } from '../topology.ts';
 import { Estate } from './estate.ts';
 import { entriesOf, Operator } from './operator.ts';
@@ -14,6 +15,7 @@ export const LARGE_PATHS = [
   'run cancelled',
   'urgent run',
   'two runs at once',
+  'run beside holds',
   'entry compared with its plan',
   'entry that its plan could not vouch for',
   'entry applied again',
@@ -66,18 +68,28 @@ export class LargeStory {
     await this.#roundTrip();
   }
 
-  /** A run that may be cancelled, or meet a second run of the same manifest. */
+  /** A run that may be cancelled, and may meet holds or a second run of the same manifest. */
   async #runRoughly(title, entries) {
     const { chance, between } = this.#dice;
     const runs = [
       this.#operator.run(title, entries, { ...(chance(0.5) && this.#cancel()), ...this.#impatience() }),
     ];
+    if (chance(0.5)) runs.push(...this.#holds());
     if (chance(0.4)) {
       this.#world.count('two runs at once');
       await this.#world.scheduler.sleep(between(1, 60_000));
       runs.push(this.#operator.run(title, entries, this.#urgency(0.5)));
     }
     await Promise.all(runs);
+  }
+
+  #holds() {
+    this.#world.count('run beside holds');
+    const run = `exec-${this.#dice.hex(6)}`;
+    // The hub, and a few of its spokes.
+    return drawHolders(this.#dice, this.networks.slice(0, 4), 60_000).map(({ request, ...holder }) =>
+      playHolder(this.#world, { ...holder, request: { ...request, id: `${run}.${request.id}` } }),
+    );
   }
 
   #urgency(chance) {

@@ -1,8 +1,8 @@
 import { drawFaults, drawModes } from '../faults.ts';
+import { drawHolders, playHolder } from '../holders.ts';
 import { buildNetworks } from '../topology.ts';
 import { ifAllowed } from '../trouble.ts';
-import { drawHolders, playHolder } from './holders.ts';
-import { seedPeerings } from './peerings.ts';
+import { PEERING_WORK, seedPeerings } from './peerings.ts';
 import { Routes } from './routes.ts';
 import { drawWorkload } from './workload.ts';
 
@@ -29,7 +29,8 @@ export class SmallStory {
     if (!isStream && dice.chance(0.2))
       this.routeQuota = Math.max(1, this.#routes.fullest + dice.between(0, 2));
     const hasHolds = seed % SEEDS_PER_HOLD === 0;
-    this.#holders = hasHolds ? drawHolders(dice, this.networks, this.#routes, sends[0].at + 20_000) : [];
+    const drawWork = () => dice.pick([...PEERING_WORK, ...this.#routes.work])(dice, this.networks);
+    this.#holders = hasHolds ? drawHolders(dice, this.networks, sends[0].at + 20_000, drawWork) : [];
   }
 
   drawRoute = () => this.#routes.drawAny();

@@ -1,6 +1,6 @@
 // Senders of holds, who follow docs/holds.md until their fate overtakes them.
 
-import { PEERING_WORK } from './peerings.ts';
+import { pathOf } from './topology.ts';
 
 const REPEAT_MS = 15_000;
 const LOOK_MS = 1500;
@@ -17,9 +17,8 @@ export const HOLD_PATHS = [
   'request from inside a hold carried out',
 ];
 
-/** One or two, each sent within `withinMs`. */
-export function drawHolders(dice, networks, routes, withinMs) {
-  const drawWork = () => dice.pick([...PEERING_WORK, ...routes.work])(dice, networks);
+/** One or two, each sent within `withinMs`. `drawWork` gives what they send from inside, if they send anything. */
+export function drawHolders(dice, networks, withinMs, drawWork?) {
   return Array.from({ length: dice.pick([1, 1, 2]) }, (_, index) => {
     const id = `hold${index}`;
     const fate = dice.pick(FATES);
@@ -30,7 +29,7 @@ export function drawHolders(dice, networks, routes, withinMs) {
       max: fate === 'overstays' ? dice.pick([5, 40, 100]) : 300,
       ...(dice.chance(0.15) && { urgent: true }),
     };
-    const inside = Array.from({ length: dice.pick([0, 1, 3]) }, (_, n) => ({
+    const inside = Array.from({ length: drawWork ? dice.pick([0, 1, 3]) : 0 }, (_, n) => ({
       id: `${id}-in${n}`,
       ...drawWork(),
     }));
@@ -41,14 +40,14 @@ export function drawHolders(dice, networks, routes, withinMs) {
 
 export async function playHolder(world, holder) {
   const { scheduler, checker } = world;
-  const { at, request, fate } = holder;
+  const { at = 0, request, fate, team } = holder;
+  const send = (message) => world.send(message, { team });
   await scheduler.sleep(at);
-  world.send(request);
-  const record = checker.requests.get(request.id);
+  const record = send(request);
   let isAlive = fate !== 'dies waiting';
   const repeat = () => {
     if (!isAlive) return;
-    world.send(request);
+    send(request);
     scheduler.after(REPEAT_MS, repeat);
   };
   scheduler.after(REPEAT_MS, repeat);
@@ -56,36 +55,35 @@ export async function playHolder(world, holder) {
     while (!record.end && !isMet()) await scheduler.sleep(LOOK_MS);
   };
 
-  if (isAlive) await until(() => checker.holds.isReady(request.id));
+  if (isAlive) await until(() => checker.holds.isReady(record.id));
   const hasHeld = isAlive && !record.end;
   if (hasHeld) {
     await runCommand(world, holder, until);
     const cancel = { id: `${request.id}-end`, action: 'request.cancel', request: request.id };
-    if (fate === 'releases') world.send({ ...cancel, release: true });
-    if (fate === 'is cancelled') world.send(cancel);
+    if (fate === 'releases') send({ ...cancel, release: true });
+    if (fate === 'is cancelled') send(cancel);
     if (fate === 'overstays' || fate === 'is cancelled') await until(() => false);
   }
   isAlive = false;
   await until(() => false);
-  countPaths(world, holder, hasHeld);
+  countPaths(world, record, holder, hasHeld);
 }
 
 /** As a real command does, it waits for the requests that it sends. */
-async function runCommand(world, { request, inside, works, staysMs }, until) {
+async function runCommand(world, { request, inside = [], works, staysMs }, until) {
   const { dice, scheduler, simulator, checker } = world;
   if (works) {
     world.count('holder worked on its network');
-    world.hasHolderWorked = true;
-    simulator.startOutsider(`acme/${dice.pick(request.networks)}`, { ms: staysMs });
+    world.hasOutsiderWorked = true;
+    simulator.startOutsider(pathOf(dice.pick(request.networks)), { ms: staysMs });
   }
   for (const each of inside) world.send(each, { within: request.id });
   await scheduler.sleep(staysMs);
   await until(() => inside.every(({ id }) => checker.requests.get(id).end));
 }
 
-function countPaths(world, { request, fate, inside }, hasHeld) {
+function countPaths(world, { end }, { fate, inside = [] }, hasHeld) {
   const { requests, holds } = world.checker;
-  const { end } = requests.get(request.id);
   if (end.state === 'succeeded') world.count('hold released');
   if (end.state === 'cancelled') world.count('hold cancelled');
   if (end.state === 'failed' && fate === 'dies waiting') world.count('holder died waiting');
