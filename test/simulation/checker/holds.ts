@@ -63,7 +63,7 @@ export class Holds {
     const heardAt = this.#heardAt.get(hold.id) ?? hold.publishedAt;
     const overAt = hold.firstTurnAt === undefined ? Infinity : startedAt + maxMs(hold);
     const dueAt = Math.min(overAt, heardAt + SILENCE_MS);
-    return hold.firstTurnAt !== undefined && clock.now() >= dueAt - SKEW_MS;
+    return clock.now() >= dueAt - SKEW_MS;
   }
 
   wasReleased({ id }) {

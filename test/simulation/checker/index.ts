@@ -4,13 +4,15 @@ import { checkGap } from './gaps.ts';
 import { History } from './history.ts';
 import { Holds, isHold } from './holds.ts';
 import { fullId, runOf } from './ids.ts';
+import { Lines } from './lines.ts';
 import { namesOf } from './order.ts';
 import { noteRelease } from './release.ts';
 import { directoryOf } from './routing.ts';
 import { Setbacks } from './setbacks.ts';
-import { Starvation } from './starvation.ts';
 import { Stops } from './stops.ts';
 import { checkTraffic } from './traffic.ts';
+import { Urgency } from './urgency.ts';
+import { Waiting } from './waiting.ts';
 import { isDeleteByMatch, isTemporary, namedBy, plain } from './wishes.ts';
 import { checkWrite } from './writes.ts';
 
@@ -31,13 +33,15 @@ export class Checker {
   history = new History();
   answers = new Answers();
   setbacks = new Setbacks(this);
+  lines = new Lines();
+  urgency = new Urgency(this);
+  waiting = new Waiting(this);
   holds = new Holds(this);
   deletedLocks = new Set();
   #unanswered = new Set();
   #messages = new Map();
   #byName = new Map();
   #owners = new Map();
-  #starvation = new Starvation();
   #arrivals = 0;
 
   constructor(simulator, clock, options) {
@@ -59,6 +63,7 @@ export class Checker {
   begin() {
     this.deletedLocks.clear();
     this.history.begin();
+    this.waiting = new Waiting(this);
   }
 
   /** Administrators, who have no team, own every network. */
@@ -160,6 +165,7 @@ export class Checker {
         );
       }
       this.setbacks.stored(document);
+      this.urgency.stored(document);
       this.holds.stored(record, document);
       this.#checkTimeout(record, document);
       if (record.end || isOpen(document)) continue;
@@ -167,8 +173,7 @@ export class Checker {
       this.halfDone.delete(record);
       checkEnd(this, record);
     }
-    const starved = this.#starvation.see(documents);
-    if (starved) this.fail('starvation', `${starved} keeps being passed over for much newer requests`);
+    this.waiting.stored(documents, now);
   }
 
   resultPublished(text) {

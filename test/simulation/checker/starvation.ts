@@ -1,62 +1,104 @@
-import { isHold } from './holds.ts';
-import { runOf } from './ids.ts';
+import { SKEW_MS } from './gaps.ts';
+import { senderOf } from './ids.ts';
+import { isFree, isStillTurnOf, MINUTE_MS, stallOf } from './lines.ts';
 
 const MUCH_NEWER_MS = 30_000;
 /** A grant that was decided just before a request joined the line may pass it, but not again and again. */
 const MAX_PASSES = 3;
 /** Those with a right to pass have it if they are published within a minute of the first pass. This allows half more. */
 const RIGHT_OF_WAY_MS = 90_000;
-
-const isInLine = ({ waiting }) => waiting?.reason === 'network';
-const isUrgent = ({ request }) => request.urgent === true;
+/** Doubled this often, a waiter's patience is longer than anything in the worlds keeps a network. */
+const MAX_SWITCHES = 6;
 
 /** Watches the oldest request in line. Older work may hold it up; a stream of newer work may not. */
 export class Starvation {
-  /** Those that run or are in line. One that is parked is out of line. */
-  #documents = new Map();
-  /** By the id of the request that they went past. */
-  #passes = new Map();
+  #checker;
+  /** By the entry of the waiter that they went past. */
+  #passes = new WeakMap();
 
-  /** Takes the documents of one commit, and gives the id of a request that is starving. */
-  see(documents) {
-    const started = documents.filter(
-      ({ id, state }) => state === 'running' && this.#documents.get(id)?.state !== state,
-    );
-    for (const document of documents) {
-      if (document.state === 'running' || isInLine(document)) this.#documents.set(document.id, document);
-      else this.#documents.delete(document.id);
-      if (!isInLine(document)) this.#passes.delete(document.id);
+  constructor(checker) {
+    this.#checker = checker;
+  }
+
+  /** Takes the entries that start with a commit, before the lines see it. */
+  see(starting, now) {
+    const { lines } = this.#checker;
+    const fail = ({ id }) =>
+      this.#checker.fail('starvation', `${id} keeps being passed over for much newer requests`);
+    let head;
+    for (const entry of lines.entries.values()) {
+      if (entry.standing !== 'waiters' || starting.includes(entry)) continue;
+      if (lines.switchesByLaterOf(entry) > MAX_SWITCHES) return fail(entry);
+      // While it is blocked, its other networks stay in use.
+      if (isBlocked(entry, now)) this.#passes.delete(entry);
+      else if (!head || entry.document.order < head.document.order) head = entry;
     }
-    if (started.length === 0) return undefined;
+    if (head && this.#isPassedTooOften(head, starting, now)) fail(head);
+  }
 
-    const all = [...this.#documents.values()];
-    const line = all.filter(isInLine);
-    if (line.length === 0) return undefined;
-    const head = line.reduce((first, other) => (other.order < first.order ? other : first));
-    const holders = all.filter(
-      ({ state, locks }) => state === 'running' && locks.some((lock) => head.locks.includes(lock)),
-    );
-    const passers = started.filter((each) => holders.includes(each));
-    // While a hold keeps it back, its other networks stay in use.
-    if (holders.some((each) => isHold(each) && !passers.includes(each))) return undefined;
-    const isMuchNewer = ({ publishedAt }) => publishedAt - head.publishedAt > MUCH_NEWER_MS;
-    if (passers.length === 0 || !holders.every(isMuchNewer)) return undefined;
+  #isPassedTooOften(head, starting, now) {
+    const sharedWith = ({ networks }) => networks.find((network) => head.networks.includes(network));
+    if (!this.#passes.has(head)) this.#passes.set(head, new Passes(head));
+    const passes = this.#passes.get(head);
+    const passers = starting.filter(sharedWith);
+    for (const passer of passers) {
+      const network = sharedWith(passer);
+      passes.note(passer, network, this.#checker.urgency.holdsFor(passer.id, network), now);
+    }
+    const isNewTurn = (passer) => !isStillTurnOf(passer, sharedWith(passer), now);
+    const hasRight = (entry) => passes.withRight.has(entry);
+    if (passers.filter(isNewTurn).every(hasRight)) return false;
+    // A network that has idled for a minute has to be used.
+    const hasIdled = (network) =>
+      isFree(network) && now - Math.max(network.usedAt, head.since) >= MINUTE_MS - SKEW_MS;
+    if (passers.map(sharedWith).some(hasIdled)) {
+      passes.countedAt = now;
+      return false;
+    }
 
-    if (!this.#passes.has(head.id))
-      this.#passes.set(head.id, {
-        count: 0,
-        runs: new Set([runOf(head.id)]),
-        since: passers[0].history.at(-1).at,
-      });
-    const passes = this.#passes.get(head.id);
-    if (!passers.every((passer) => hasRightOfWay(passer, head, passes))) passes.count++;
-    for (const { id } of passers) passes.runs.add(runOf(id));
-    return passes.count > MAX_PASSES ? head.id : undefined;
+    // While it waits for one holder, or for one waiter that keeps a free network, others may use the rest.
+    const holders = head.networks.flatMap((network) => [...network.holders]);
+    const wasThere = ({ since }) => since <= passes.countedAt;
+    const isMuchNewer = ({ document }) => document.publishedAt - head.document.publishedAt > MUCH_NEWER_MS;
+    const mayKeep = (waiter) => waiter !== head && wasThere(waiter) && !isBlocked(waiter, now);
+    const isKept = (network) =>
+      isFree(network) &&
+      !(network.turn?.since >= passes.countedAt) &&
+      !passers.some(({ networks }) => networks.includes(network)) &&
+      network.waiters.values().some(mayKeep);
+    if (holders.some(wasThere) || head.networks.some(isKept)) return false;
+    if (holders.some((each) => hasRight(each) && sharedWith(each) !== sharedWith(passers[0]))) return false;
+    if (![...passers, ...holders].every(isMuchNewer)) return false;
+    passes.countedAt = now;
+    return ++passes.count > MAX_PASSES;
   }
 }
 
-/** An urgent request goes before an ordinary one, and each other run has one turn. */
-function hasRightOfWay(passer, head, { runs, since }) {
-  if (isUrgent(head) || passer.publishedAt - since > RIGHT_OF_WAY_MS) return false;
-  return isUrgent(passer) || !runs.has(runOf(passer.id));
+const isBlocked = ({ networks }, now) => networks.some((network) => stallOf(network) <= now);
+
+/** Those who have gone past one waiter. */
+class Passes {
+  count = 0;
+  countedAt = -Infinity;
+  withRight = new Set();
+  #isUrgent;
+  #senders;
+  #since;
+  /** By network: when the first urgent request passed since the last ordinary one. */
+  #urgentSince = new Map();
+
+  constructor({ id, document }) {
+    this.#isUrgent = document.request.urgent;
+    this.#senders = new Set([senderOf(id)]);
+  }
+
+  /** Before an ordinary waiter, each other sender has one turn, and urgent requests have a minute before each. */
+  note(passer, network, isUrgent, now) {
+    const sender = senderOf(passer.id);
+    const since = isUrgent ? (this.#urgentSince.get(network) ?? now) : (this.#since ??= now);
+    const isInTime = passer.document.publishedAt - since <= RIGHT_OF_WAY_MS;
+    if (isInTime && !this.#isUrgent && (isUrgent || !this.#senders.has(sender))) this.withRight.add(passer);
+    this.#urgentSince.set(network, isUrgent ? since : undefined);
+    if (!isUrgent) this.#senders.add(sender);
+  }
 }
