@@ -143,6 +143,16 @@ export function storeContract(open: () => Promise<Store & { close?(): Promise<vo
     });
   });
 
+  describe('run', () => {
+    it("is added to the end of a lock's runs once, and leaves the rest alone", async () => {
+      const id = 'acme:runs';
+      await store.commit([put(id, { fence: 3, holders: { a: { n: 1 } } }, undefined, 'locks')]);
+      for (const run of ['b', '', 'shop~', 'b']) assert.ok(await store.commit([{ kind: 'run', id, run }]));
+      const [{ data }] = await store.get('locks', [id]);
+      assert.deepEqual(data, { fence: 3, holders: { a: { n: 1 } }, runs: ['b', '', 'shop~'] });
+    });
+  });
+
   describe('holder', () => {
     const lock = 'acme:core';
     const lockData = async () => (await read(lock, 'locks')).data;

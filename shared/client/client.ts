@@ -74,7 +74,10 @@ export class Client {
   }
 
   /** Checks a request, publishes it and gives its id. Requests are published in the order of the calls. */
-  async submit(input: RequestInput | (Request & { id?: string })): Promise<string> {
+  async submit(
+    input: RequestInput | (Request & { id?: string }),
+    options?: { inRounds?: boolean },
+  ): Promise<string> {
     const parsed = parseRequest(input, { project: this.#config.project });
     if (!parsed.ok) {
       const { problems } = parsed;
@@ -86,7 +89,11 @@ export class Client {
     request.after = this.#pool.list(request.after);
     // Set by `vpcq hold` for its command, so that the queue can refuse what would wait for that very hold.
     const hold = process.env.VPCQ_HOLD?.slice(-MAX_ATTRIBUTE_LENGTH);
-    const attributes = { sequence: nextSequence(), ...(hold && { hold }) };
+    const attributes = {
+      sequence: nextSequence(),
+      ...(hold && { hold }),
+      ...(options?.inRounds && { rounds: 'true' }),
+    };
     const messageId = await this.#call(({ bus }) => bus.publish('requests', { id, ...request }, attributes));
     if (parsed.id !== undefined) this.#submissions.add(id, request, messageId);
     return id;

@@ -11,7 +11,7 @@ import { outsiderOf } from '../engine/stored/releases.ts';
 import { networkOfLock } from '../model/paths.ts';
 import type { Action, NetworkPath, Request } from '../model/requests.ts';
 import { isUrgent } from '../model/actions.ts';
-import { byPlaceInLine } from './line.ts';
+import { byPlaceInLine, inTurns } from './line.ts';
 import { listRequests, readable, type Reader } from './reads.ts';
 
 export interface LockHolder {
@@ -96,7 +96,7 @@ function waiterOf(document: RequestDocument): LockWaiter {
 }
 
 /** Of those that are out of line, urgent ones come first, so that a short list does not hide them. */
-function byTurn(a: RequestDocument, b: RequestDocument): number {
+function byPlace(a: RequestDocument, b: RequestDocument): number {
   const urgency = Number(isUrgent(b.request)) - Number(isUrgent(a.request));
   return byPlaceInLine(a, b) || urgency || (a.order < b.order ? -1 : 1);
 }
@@ -108,9 +108,9 @@ function blocks({ target }: Outsider, network: NetworkPath, needed: NetworkPath[
 
 export async function readLocks(store: Reader): Promise<Lock[]> {
   const [stored, open] = await Promise.all([store.listLocks(), listRequests(store, { open: true })]);
-  const held = stored
-    .map((lock) => decodeLock(lock).data)
-    .filter(({ holders }) => Object.keys(holders).length);
+  const decoded = stored.map((lock) => decodeLock(lock).data);
+  const byId = new Map(open.map((document) => [document.id, document]));
+  const held = decoded.filter(({ holders }) => Object.keys(holders).length);
   const holderIds = new Set(held.flatMap(({ holders }) => Object.keys(holders)));
   const found = readable(await store.get('requests', [...holderIds]));
   const documents = new Map(found.map((document) => [document.id, document]));
@@ -127,7 +127,7 @@ export async function readLocks(store: Reader): Promise<Lock[]> {
   const waiters = open.filter(
     ({ id, state, waiting }) => state === 'queued' && waiting?.reason !== 'after' && !holderIds.has(id),
   );
-  for (const document of waiters.sort(byTurn)) {
+  for (const document of waiters.sort(byPlace)) {
     const waiter = waiterOf(document);
     const { outsider } = waiter;
     const needed = document.locks.map(networkOfLock);
@@ -140,6 +140,10 @@ export async function readLocks(store: Reader): Promise<Lock[]> {
       if (!lock.outsiders.some(({ operation }) => operation === outsider.operation))
         lock.outsiders.push(outsider);
     }
+  }
+  for (const lock of decoded) {
+    const shown = locks.get(lock.network);
+    if (shown) shown.waiters = inTurns(shown.waiters, lock, byId);
   }
   return [...locks.values()].sort((a, b) => (a.network < b.network ? -1 : 1));
 }

@@ -1,8 +1,9 @@
 import { recheck } from './after/dependencies.ts';
 import { cancel } from './control/cancel.ts';
-import { keepHold } from './control/hold.ts';
+import { endsWaitingHold, keepHold } from './control/hold.ts';
 import { drive } from './driver/drive.ts';
 import { followUp } from './follow-up.ts';
+import { recall } from './line/blocked.ts';
 import { grantTo } from './line/grant.ts';
 import { resume } from './parking/parked.ts';
 import type { Invocation, Wake } from './process/invocation.ts';
@@ -19,6 +20,9 @@ export async function advance(invocation: Invocation, record: RequestRecord, wak
   const isEarly = (until?: Date): boolean =>
     until !== undefined && until.getTime() > invocation.now() && wake.stamp !== stamp;
 
+  // Only the sweep asks, since a message that comes late has its repeats right behind it.
+  if (wake.by === 'sweep' && (await endsWaitingHold(invocation, record))) return;
+
   switch (phase.kind) {
     case 'after':
     case 'behind':
@@ -26,7 +30,9 @@ export async function advance(invocation: Invocation, record: RequestRecord, wak
     case 'in-line':
       return request?.action === 'request.cancel'
         ? cancel(invocation, record, request)
-        : grantTo(invocation, record);
+        : grantTo(invocation, record, wake);
+    case 'blocked':
+      return recall(invocation, phase.lock);
     case 'resting':
     case 'parked':
       return isEarly(phase.until) ? undefined : resume(invocation, inPhase(phase), wake);

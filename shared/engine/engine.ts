@@ -24,6 +24,8 @@ export class Engine {
       settings,
       sharedRuns: new Coalescer(),
       wakesOwed: new Map(),
+      refills: new Map(),
+      alarms: new Map(),
       scouts: { out: new Map(), blocked: new Set() },
       advance,
     };

@@ -1,9 +1,12 @@
-import { isUrgent } from '../model/actions.ts';
+import { isHold, isUrgent } from '../model/actions.ts';
 import { plainId } from '../model/team-ids.ts';
 import { wakeDependents } from './after/dependencies.ts';
+import { recall } from './line/blocked.ts';
 import { grantFreed } from './line/grant.ts';
-import { passLift, urgentPlace } from './line/places.ts';
+import { STALL_MS } from './line/locks.ts';
+import { isHurried } from './line/urgent.ts';
 import { wakeNext } from './parking/gates.ts';
+import { LAG_MS } from './ports/index.ts';
 import { allOf } from './process/all-of.ts';
 import type { Invocation } from './process/invocation.ts';
 import type { Ended, Ticket } from './state/phases.ts';
@@ -12,7 +15,16 @@ import { resultOf } from './stored/documents.ts';
 import type { RequestRecord } from './stored/records.ts';
 
 /** Starts those whom a request held up: the line for these locks, and whoever names it in `waitsFor`. */
-export async function handOff(invocation: Invocation, ticket: Ticket, locks: string[]): Promise<void> {
+export async function handOff(
+  invocation: Invocation,
+  ticket: Ticket,
+  locks: string[],
+  since = ticket.startedAt,
+): Promise<void> {
+  // Only a hold or a long turn can have blocked anyone. This allows for clocks that disagree.
+  const isLong = invocation.now() - Number(since) > STALL_MS - LAG_MS / 2;
+  const stalled = isLong || isHold(ticket.action) ? locks : [];
+  await allOf(stalled.map((lock) => recall(invocation, lock)));
   await allOf([grantFreed(invocation, locks), wakeDependents(invocation, ticket)]);
 }
 
@@ -29,11 +41,9 @@ export async function followUp(invocation: Invocation, record: RequestRecord<End
 
 async function makeWay(invocation: Invocation, data: Ticket<Ended>): Promise<void> {
   // It was moved up for an urgent request that waits for it, which has to be in line before the next grant.
-  if (data.place === urgentPlace(data).place && !isUrgent(data.request))
-    await wakeDependents(invocation, data);
+  if (isHurried(data) && !isUrgent(data.request)) await wakeDependents(invocation, data);
   await wakeNext(invocation, data);
   await handOff(invocation, data, data.locks);
-  await passLift(invocation, data);
 }
 
 export async function publishResult({ bus }: Invocation, ticket: Ticket): Promise<void> {

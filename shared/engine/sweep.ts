@@ -1,11 +1,12 @@
-import { LockReader } from './line/lock-reader.ts';
+import { recall } from './line/blocked.ts';
+import { Locks } from './line/locks.ts';
 import type { Message } from './ports/index.ts';
 import type { Invocation } from './process/invocation.ts';
-import { queries } from './stored/queries.ts';
+import { BLOCKED, queries } from './stored/queries.ts';
 import type { Page } from './stored/records.ts';
 
 const DUE_PAGE = 100;
-const LINE_PAGE = 5;
+const LINE_PAGE = 4;
 const STALE_MS = 120_000;
 
 /** Finds work that nobody is doing. It sends no nudge but does the work, since every nudge may be lost. */
@@ -30,6 +31,7 @@ export class Sweeper {
       const next = await startStranded(invocation, undefined);
       this.#cursor =
         next && (await startStranded(invocation, (this.#cursor ?? next) > next ? this.#cursor : next));
+      await recallAll(invocation);
       await report(invocation, due);
       await this.#onSwept();
     } finally {
@@ -58,14 +60,23 @@ async function startStranded(invocation: Invocation, from: string | undefined): 
   let above = from;
   while (invocation.remainingMs() > 0) {
     const page: Page<string> = await invocation.records.page(queries.everyLine({ above, limit: LINE_PAGE }));
-    const locks = new LockReader(invocation);
-    await locks.read(page.records.flatMap(({ data }) => data.locks));
+    const locks = await new Locks(invocation).read(page.records.flatMap(({ data }) => data.locks));
     const stranded = page.records.filter(({ data }) => data.locks.every((lock) => locks.isFree(lock)));
     for (const record of stranded) invocation.spawn(record, { by: 'sweep' });
     above = page.next;
     if (above === undefined || (stranded.length === 0 && page.records.length > 0)) break;
   }
   return above;
+}
+
+/** Reads one request for each lock that has blocked some, in case its holder did not call them back. */
+async function recallAll(invocation: Invocation): Promise<void> {
+  for (let lock: string | undefined; invocation.remainingMs() > 0;) {
+    const { next } = await invocation.records.page(queries.blockedBeyond(lock));
+    if (next === undefined) return;
+    lock = next.slice(BLOCKED.length, next.indexOf(' '));
+    await recall(invocation, lock);
+  }
 }
 
 async function report(invocation: Invocation, due: number): Promise<void> {

@@ -49,7 +49,11 @@ interface Document {
 interface Write {
   update: { name: string; fields: Fields };
   updateMask?: { fieldPaths: string[] };
-  updateTransforms?: { fieldPath: string; maximum: { integerValue: number } }[];
+  updateTransforms?: {
+    fieldPath: string;
+    maximum?: { integerValue: number };
+    appendMissingElements?: { values: { stringValue: string }[] };
+  }[];
   currentDocument?: { exists: false } | { updateTime: Timestamp };
 }
 
@@ -155,6 +159,15 @@ class FirestoreStore implements Store {
         update: { name: this.#name(write.collection, write.id), fields: encodeFields(write.data) },
         currentDocument:
           revision === undefined ? { exists: false } : { updateTime: timeOfRevision(revision) },
+      };
+    }
+    if (write.kind === 'run') {
+      return {
+        update: { name: this.#name('locks', write.id), fields: {} },
+        updateMask: { fieldPaths: [] },
+        updateTransforms: [
+          { fieldPath: 'runs', appendMissingElements: { values: [{ stringValue: write.run }] } },
+        ],
       };
     }
     const fields = encodeFields(write.fields);

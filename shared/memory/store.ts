@@ -78,6 +78,10 @@ export class MemoryStore implements Store {
       return this.#put(write.collection, write.id, this.#copier.document(write.data, before));
     }
     const lock = this.#documents.locks.get(write.id)?.data;
+    if (write.kind === 'run') {
+      const runs = new Set([...(Array.isArray(lock?.runs) ? (lock.runs as unknown[]) : []), write.run]);
+      return this.#put('locks', write.id, { ...lock, runs: [...runs] });
+    }
     const holders: Fields = {};
     const held = (lock?.holders ?? {}) as Fields;
     for (const id of Object.keys(held)) if (id !== write.request) holders[id] = held[id];

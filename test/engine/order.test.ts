@@ -29,6 +29,9 @@ describe('locks', () => {
       mode: 'exclusive',
       fence: 1,
       run: 'a',
+      runs: ['', 'a'],
+      newest: since,
+      turnSince: since,
       holders: {
         'a.b': {
           action: 'peering.create',

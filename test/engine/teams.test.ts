@@ -185,11 +185,8 @@ describe('a team', () => {
     await world.clock.advance(1000);
     assert.match(world.document('shop~leave').place, /^!/);
     await world.clock.advance(10_000);
-    const { place = '', locks, reservesAt } = world.document('shop~leave');
-    assert.deepEqual(
-      [locks.length, place.startsWith('!'), reservesAt <= world.clock.now()],
-      [2, false, false],
-    );
+    const { place = '', locks } = world.document('shop~leave');
+    assert.deepEqual([locks.length, place.startsWith('!')], [2, false]);
     await world.runToRest();
   });
 

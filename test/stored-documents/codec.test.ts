@@ -31,7 +31,7 @@ describe('the codec', () => {
 
   it('stores nothing of a phase that a request has left', () => {
     const fields = ['waitsFor', 'watching', 'retryAt', 'dueAt', 'leaseExpiresAt', 'call', 'notes'];
-    for (const kind of ['after', 'behind', 'running', 'holding']) {
+    for (const kind of ['after', 'behind', 'running']) {
       const document = plain(encode(rejoined(firstIn(kind), 0)));
       assert.deepEqual(
         fields.filter((field) => field in document),

@@ -166,7 +166,7 @@ describe('a document of a newer version', () => {
     world.send(route('web', { id: 'web' }));
     await world.clock.advance(3 * LEASE_MS);
     assert.deepEqual(world.document('pair'), newer);
-    assert.deepEqual(world.lock('acme:core'), fixture.locks['acme:core']);
+    assert.deepEqual(world.lock('acme:core'), { ...fixture.locks['acme:core'], runs: [''] });
     assert.deepEqual([world.writes(), world.queue.bus.deadLetters], [[], []]);
     assertLogged(world, 'requests/pair');
   });
@@ -191,7 +191,7 @@ describe('a document of a newer version', () => {
     await publishFixture(world, 'poll');
     await world.runToRest();
     assertSucceeded(world.result('pair'));
-    const { peeringDoneAt, lingerMs, ...lock } = world.lock('acme:core');
+    const { peeringDoneAt, lingerMs, freedAt, ...lock } = world.lock('acme:core');
     assert.deepEqual(lock, { ...newer, holders: {} });
   });
 });

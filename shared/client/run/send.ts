@@ -14,6 +14,7 @@ export interface Outgoing {
   id: string;
   line?: number;
   request: Request;
+  inRounds?: true;
 }
 
 export function newRun(): string {
@@ -35,7 +36,7 @@ export async function publishRun(
   while (sent < entries.length && !signal?.aborted) {
     const batch = entries.slice(sent, sent + BATCH);
     const outcomes = await Promise.allSettled(
-      batch.map(({ id, request }) => queue.submit({ id, ...request })),
+      batch.map(({ id, request, inRounds }) => queue.submit({ id, ...request }, { inRounds })),
     );
     sent += outcomes.filter(({ status }) => status === 'fulfilled').length;
     const failure = outcomes.find((outcome) => outcome.status === 'rejected');

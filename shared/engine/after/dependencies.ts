@@ -1,5 +1,5 @@
 import { endsBehindHold } from '../line/inside-hold.ts';
-import { hasUrgentPlace, lendPlace } from '../line/places.ts';
+import { isHurried, lendPlace } from '../line/urgent.ts';
 import { allOf } from '../process/all-of.ts';
 import type { Invocation, Wake } from '../process/invocation.ts';
 import {
@@ -44,7 +44,7 @@ export async function recheck(
   if (next.phase.kind === 'after' && wake.by !== 'hand-off') {
     const found = [...known.values()];
     const ordinary = found.flatMap((each) =>
-      each && stateOf(each.data) === 'queued' && !hasUrgentPlace(each.data) ? each.id : [],
+      each && stateOf(each.data) === 'queued' && !isHurried(each.data) ? each.id : [],
     );
     await lendPlace(invocation, waiter, ordinary);
     if (await isInCycle(invocation, record.id, known)) {

@@ -64,6 +64,10 @@ export function meaningOf({ status, reason, message }: ComputeError): Setback | 
 }
 
 /** A busy error names the kind of operation that is running. */
+export function blamesPeering({ message }: ComputeError): boolean {
+  return message.includes('peering operation in progress');
+}
+
 export function blamesRoute({ message }: ComputeError): boolean {
   return message.includes('route operation in progress');
 }

@@ -4,9 +4,13 @@ import { followUp } from '../follow-up.ts';
 import { releases, renewals } from '../line/holders.ts';
 import type { Invocation } from '../process/invocation.ts';
 import type { Ending } from '../state/facts.ts';
-import { hasEnded, type Holding, type Pause, type Ticket } from '../state/phases.ts';
+import { hasEnded, stateOf, type Holding, type Pause, type Ticket } from '../state/phases.ts';
+import { silentAt } from '../state/timeout.ts';
 import { ended } from '../state/transitions.ts';
-import { isRecordIn, type RequestRecord } from '../stored/records.ts';
+import { queries } from '../stored/queries.ts';
+import { isRecordIn, type Page, type RequestRecord } from '../stored/records.ts';
+
+const PAGE = 100;
 
 // A hold waits in line like a peering, and then only keeps its locks while its sender works on the networks.
 // The sender repeats its message to show that it is alive, and ends the hold with a cancel that has `release`.
@@ -14,15 +18,21 @@ import { isRecordIn, type RequestRecord } from '../stored/records.ts';
 /** Notes a repeat of the message. It goes by when that was published, so a late copy extends nothing. */
 export async function noteAlive({ records }: Invocation, record: RequestRecord, at: Date): Promise<void> {
   let current: RequestRecord | undefined = record;
-  while (current && !hasEnded(current.data) && at > aliveAt(current.data)) {
+  while (current && !hasEnded(current.data) && at > (current.data.aliveAt ?? current.data.publishedAt)) {
     // The stamp stays, so that the nudge that is on its way still counts.
     if (await records.commit([{ from: current, to: { ...current.data, aliveAt: at } }])) return;
     current = await records.get(record.id);
   }
 }
 
-function aliveAt(ticket: Ticket): Date {
-  return ticket.aliveAt ?? ticket.publishedAt;
+/** Ends a hold that still waits, if its sender is gone. */
+export async function endsWaitingHold(invocation: Invocation, record: RequestRecord): Promise<boolean> {
+  const { data } = record;
+  const now = invocation.now();
+  if (stateOf(data) !== 'queued' || !(now >= Number(silentAt(data)))) return false;
+  const outcome = await invocation.records.save(record, ended(data, SILENT, now));
+  if (outcome.ok) invocation.spawn(outcome.saved);
+  return true;
 }
 
 /** Ends a running hold if it is over. Otherwise it has it looked at again when it next might be. */
@@ -32,16 +42,16 @@ export async function keepHold(invocation: Invocation, record: RequestRecord<Hol
   if (data.request?.action !== 'network.hold') throw new Error(`Request ${record.id} is not a hold.`);
   const readyAt = data.phase.pause ? 0 : await endOfLingering(invocation, data);
   const now = invocation.now();
-  const silentAt = aliveAt(data).getTime() + HOLD_SILENCE_MS;
+  const goneAt = Number(silentAt(data));
   const lastsUntil = (data.startedAt?.getTime() ?? now) + data.request.max * 1000;
-  const ending = data.ending ?? (now >= lastsUntil ? OVERSTAYED : now >= silentAt ? SILENT : undefined);
+  const ending = data.ending ?? (now >= lastsUntil ? OVERSTAYED : now >= goneAt ? SILENT : undefined);
 
   if (ending) {
     // The sender's last operation may linger, like one of the queue's.
     const outcome = await records.save(
       record,
       ended(data, ending, now),
-      releases(data, { peeringDoneAt: new Date(now) }),
+      releases(data, now, { peeringDoneAt: new Date(now) }),
     );
     if (!outcome.ok) return lookAgain(invocation, record, outcome.current);
     return isRecordIn(outcome.saved, 'ended') ? followUp(invocation, outcome.saved) : undefined;
@@ -51,7 +61,7 @@ export async function keepHold(invocation: Invocation, record: RequestRecord<Hol
     readyAt > now
       ? { reason: 'retry', message: 'Waiting for the networks to be free after the last operation' }
       : { reason: 'hold', message: `Held until ${new Date(lastsUntil).toISOString()} at the latest` };
-  const until = new Date(Math.min(silentAt, lastsUntil, readyAt > now ? readyAt : Infinity));
+  const until = new Date(Math.min(goneAt, lastsUntil, readyAt > now ? readyAt : Infinity));
   const leaseExpiresAt = new Date(until.getTime() + settings.leaseMs);
   const next = {
     ...data,
@@ -60,6 +70,18 @@ export async function keepHold(invocation: Invocation, record: RequestRecord<Hol
   const outcome = await records.save(record, next, renewals(next));
   if (!outcome.ok) return lookAgain(invocation, record, outcome.current);
   await invocation.nudgeLater(record, until.getTime() - now, { stamp: outcome.saved.data.stamp });
+  if (!data.phase.pause) await clearLines(invocation, data.locks);
+}
+
+/** Each waiter finds that it is blocked. Otherwise the next request on its other network would have to read it. */
+async function clearLines(invocation: Invocation, locks: string[]): Promise<void> {
+  let above: string | undefined;
+  do {
+    const page: Page<string> = await invocation.records.page(queries.line(locks, { above, limit: PAGE }));
+    for (const record of page.records)
+      if (record.data.locks.length > 1) invocation.spawn(record, { by: 'nudge' });
+    above = page.next;
+  } while (above !== undefined && invocation.remainingMs() > 0);
 }
 
 /** A repeat or a cancel came between our read and our save. */

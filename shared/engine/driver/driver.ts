@@ -3,7 +3,6 @@ import type { Change } from '../../model/requests.ts';
 import { mayHaveTemporaryRoute, type RefusedWrite } from '../decide.ts';
 import { followUp, handOff } from '../follow-up.ts';
 import { releases, renewals } from '../line/holders.ts';
-import { hasUrgentPlace } from '../line/places.ts';
 import { policyOf } from '../policy-of.ts';
 import type { CallOptions, ComputeError } from '../ports/compute.ts';
 import type { StoreWrite } from '../ports/store.ts';
@@ -149,9 +148,7 @@ export class Driver {
     const widened = { ...this.ticket, ...fields };
     // A team's urgency reaches only its own networks.
     const isForeign = policyOf(widened, invocation.settings)?.ownsLocks(widened.locks) === false;
-    const ordinary = isForeign &&
-      hasUrgentPlace(widened) && { place: undefined, reservesAt: fields.reservesAt };
-    const queued = rejoined({ ...widened, ...ordinary }, invocation.now());
+    const queued = rejoined({ ...widened, ...(isForeign && { place: undefined }) }, invocation.now());
     if (await this.leave(noted(queued, invocation.now(), { event: 'released', message })))
       await invocation.advance(this.#record, { by: 'hand-off' });
   }
@@ -159,7 +156,7 @@ export class Driver {
   /** Ends the request's turn, but not the request. False as for `saveDecision`. */
   async leave(queued: Ticket<Queued>): Promise<boolean> {
     if (!(await this.#endTurn(queued))) return false;
-    await handOff(this.invocation, this.#record.data, this.ticket.locks);
+    await handOff(this.invocation, this.#record.data, this.ticket.locks, this.turn.since);
     return true;
   }
 
@@ -171,6 +168,6 @@ export class Driver {
       ...(this.turn.notes?.routeDoneAt && { routeDoneAt: now }),
       ...(hasTakenSpare(next) && { spareFreedAt: now }),
     };
-    return this.#save(next, releases(this.#record.data, notes));
+    return this.#save(next, releases(this.ticket, now.getTime(), notes));
   }
 }

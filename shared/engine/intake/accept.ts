@@ -9,7 +9,7 @@ import { withdrawReuses } from '../after/reuses.ts';
 import { noteAlive } from '../control/hold.ts';
 import { claimed } from '../decide.ts';
 import { publishResult } from '../follow-up.ts';
-import { urgentPlace } from '../line/places.ts';
+import { urgentPlace } from '../line/urgent.ts';
 import { rightsOf } from '../policy-of.ts';
 import type { Message } from '../ports/index.ts';
 import type { Invocation } from '../process/invocation.ts';
@@ -112,7 +112,8 @@ function accepted(invocation: Invocation, message: Message, id: string, request:
   const arrived = blank(message, id, now);
   const ticket = {
     ...arrived,
-    ...(isUrgent(request) && urgentPlace(arrived)),
+    place: isUrgent(request) ? urgentPlace(arrived) : undefined,
+    inRounds: message.attributes.rounds === 'true' || undefined,
     within: message.attributes.hold?.split(',').filter((hold) => FULL_ID.test(hold)),
     action,
     labels,

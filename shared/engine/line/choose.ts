@@ -1,102 +1,100 @@
 import { isHold } from '../../model/actions.ts';
-import { teamOfId } from '../../model/team-ids.ts';
 import type { Ticket } from '../state/phases.ts';
-import { modeOf, type LockDocument, type Mode } from '../stored/documents.ts';
-import { placeOf } from '../stored/marks.ts';
+import { modeOf } from '../stored/documents.ts';
+import { firstStall, timesBlocked } from './blocked.ts';
+import { MAX_ROUTES_AT_ONCE, STALL_MS, type Locks } from './locks.ts';
+import { isHurried } from './urgent.ts';
 
-export const MAX_ROUTES_AT_ONCE = 100;
-/** A waiter is starving once a request published this much later holds one of its networks. */
-export const STARVATION_MS = 15_000;
+/** A waiter has been passed once a request that was published this much later has had one of its networks. */
+const PASSED_MS = 15_000;
 
-export type Waiter = Pick<
-  Ticket,
-  'action' | 'locks' | 'order' | 'place' | 'publishedAt' | 'reservesAt' | 'team'
->;
-
-export interface Choice<T> {
-  chosen: T[];
-  /** The locks that no later waiter could get either, so that their lines need no more reading. */
-  closed: Set<string>;
-}
-
-/** How a lock is being used, counting those chosen so far. */
-interface Occupancy {
-  mode: Mode;
-  holders: number;
-  /** When the newest holder was published. */
-  newest: number;
-  isOnHold: boolean;
-  teams: (string | undefined)[];
-}
-
-function occupancyOf(lock: LockDocument | undefined): Occupancy {
-  if (!lock) return { mode: 'exclusive', holders: 1, newest: -Infinity, isOnHold: false, teams: [] };
-  const holders = Object.values(lock.holders);
-  return {
-    // Not the lock's own `mode`. If someone deletes a lock that a peering holds, a route can be granted it.
-    // The peering's next renewal then adds itself back, and the lock has holders of both kinds.
-    mode: holders.some(({ action }) => modeOf(action) === 'exclusive') ? 'exclusive' : 'shared',
-    holders: holders.length,
-    isOnHold: holders.some(({ action }) => isHold(action)),
-    teams: Object.keys(lock.holders).map(teamOfId),
-    newest: Math.max(...holders.map(({ publishedAt }) => publishedAt.getTime())),
-  };
-}
-
-function isFull({ mode, holders }: Occupancy): boolean {
-  return holders > 0 && (mode === 'exclusive' || holders >= MAX_ROUTES_AT_ONCE);
+export interface Choice {
+  chosen: Ticket[];
+  /** By lock, the waiter behind which nobody gets it. */
+  closers: Map<string, Ticket>;
+  /** Those that keep an idle network from others, and when to choose again. */
+  reserving: Map<Ticket, number>;
+  /** Those that are to leave the line: see `blocked.ts`. */
+  blocked: Ticket[];
 }
 
 /**
- * Who starts now: the first in line that can, so that no network idles while there is work for it. `locks` has an
- * entry for every lock that a waiter needs; `undefined` is one that cannot be read, and so cannot be had.
- * `owns` tells whether a lock is that of one of the waiter's own networks, and not of its team's hub or peer.
+ * Who starts now: the first in line that can, so that no network idles while there is work for it. `isForeign`
+ * tells whether a lock is that of a team's hub or peer, and not of one of its own networks.
  */
-export function choose<T extends Waiter>(
-  waiters: T[],
-  locks: Map<string, LockDocument | undefined>,
+export function choose(
+  line: Ticket[],
+  locks: Locks,
   now: number,
-  owns: (waiter: T, lock: string) => boolean = () => true,
-): Choice<T> {
-  const occupancies = new Map([...locks].map(([id, lock]) => [id, occupancyOf(lock)]));
-  const closed = new Set([...occupancies].filter(([, each]) => isFull(each)).map(([id]) => id));
-  const chosen: T[] = [];
+  isForeign: (waiter: Ticket, lock: string) => boolean,
+): Choice {
+  const choice: Choice = { chosen: [], closers: new Map(), reserving: new Map(), blocked: [] };
+  const { chosen, closers, reserving, blocked } = choice;
+  const taken = new Map<string, number>();
+  const [awaited, keptFromHolds] = [new Set<string>(), new Set<string>()];
+  const users = (id: string): number => locks.holdersOf(id).length + (taken.get(id) ?? 0);
+  const close = (id: string, waiter: Ticket): unknown => closers.has(id) || closers.set(id, waiter);
 
-  for (const waiter of waiters.toSorted((a, b) => (placeOf(a) < placeOf(b) ? -1 : 1))) {
-    const mode = modeOf(waiter.action);
-    const published = waiter.publishedAt.getTime();
-    const needed = waiter.locks.map((id) => ({
-      id,
-      lock: occupancies.get(id) ?? occupancyOf(undefined),
-    }));
-
+  for (const waiter of line) {
+    const isShared = modeOf(waiter.action) === 'shared';
+    const isOpen = (id: string): boolean =>
+      !closers.has(id) && !locks.isFull(id) && !(isHold(waiter.action) && keptFromHolds.has(id));
     // All of its locks or none. Taken singly, A-to-B and B-to-A could each hold one and wait for ever.
-    if (needed.every(({ id, lock }) => !closed.has(id) && (lock.holders === 0 || mode === 'shared'))) {
+    if (waiter.locks.every((id) => isOpen(id) && (isShared || users(id) === 0))) {
       chosen.push(waiter);
-      for (const { id, lock } of needed) {
-        Object.assign(lock, { mode, holders: lock.holders + 1, newest: Math.max(lock.newest, published) });
-        lock.teams.push(waiter.team);
-        if (isFull(lock)) closed.add(id);
+      for (const id of waiter.locks) {
+        taken.set(id, (taken.get(id) ?? 0) + 1);
+        if (!isShared || users(id) >= MAX_ROUTES_AT_ONCE) close(id, waiter);
       }
       continue;
     }
 
-    // A hold may last for hours. If its waiters kept their other networks, a held spoke would stall its hub.
-    if (needed.some(({ lock }) => lock.isOnHold)) continue;
-
-    // This waiter has to wait. Two rules keep newer requests from holding it back for ever.
-    // 1. A lock that is in use is closed to those behind it. Otherwise new routes could keep joining the
-    //    routes that share the lock, and it would never be free for this peering.
-    // 2. Once it is starving, its free locks are closed too. Otherwise newer requests could keep A busy
-    //    whenever B is free, and B whenever A is free. Until then, they may use a network that would idle.
-    //    Some waiters reserve their networks like this sooner: see `reservesAt`.
-    const isStarving =
-      (waiter.reservesAt?.getTime() ?? Infinity) <= now ||
-      needed.some(({ lock }) => lock.newest > published + STARVATION_MS);
-    // A team decides how long its own work lasts, so meanwhile it closes nobody else's network.
-    const awaitsOwnTeam = needed.some(({ id, lock }) => lock.teams.includes(waiter.team) && owns(waiter, id));
-    for (const { id, lock } of needed)
-      if ((lock.holders > 0 || isStarving) && (!awaitsOwnTeam || owns(waiter, id))) closed.add(id);
+    const busy = waiter.locks.filter((id) => users(id) > 0 || !isOpen(id));
+    const isNext = !busy.some((id) => awaited.has(id));
+    const stall = firstStall(waiter, locks);
+    for (const id of stall.at <= now ? [stall.lock] : busy) awaited.add(id);
+    if (stall.at <= now) {
+      blocked.push(waiter);
+      close(stall.lock, waiter);
+    } else if (busy.some((id) => locks.isOnHold(id))) {
+      // It has been blocked before, or would be now. Only later holds give way to it.
+      for (const id of waiter.locks) keptFromHolds.add(id);
+      if (busy.length < waiter.locks.length) reserving.set(waiter, stall.at);
+    } else {
+      // A team decides how long its own networks are busy, so meanwhile it closes nobody else's.
+      const own = waiter.locks.filter((id) => !isForeign(waiter, id));
+      const closable = own.some((id) => busy.includes(id)) ? own : waiter.locks;
+      // Its busy locks are closed, or new routes could keep joining those that share one.
+      for (const id of closable) if (busy.includes(id)) close(id, waiter);
+      // Its idle ones are reserved, or others could keep A busy whenever B is free, and B whenever A is.
+      for (const id of closable.filter((each) => !busy.includes(each))) {
+        const isAtHome = own.length < waiter.locks.length && own.includes(id);
+        const until = Math.min(stall.at, reservableUntil(waiter, id, locks, { busy, isNext, isAtHome }));
+        if (until <= now) continue;
+        close(id, waiter);
+        reserving.set(waiter, Math.min(until, reserving.get(waiter) ?? Infinity));
+      }
+    }
   }
-  return { chosen, closed };
+  return choice;
+}
+
+function reservableUntil(
+  waiter: Ticket,
+  id: string,
+  locks: Locks,
+  { busy, isNext, isAtHome }: { busy: string[]; isNext: boolean; isAtHome: boolean },
+): number {
+  const isPassed = (lock: string): boolean =>
+    Number(locks.get(lock)?.newest) > waiter.publishedAt.getTime() + PASSED_MS;
+  const passed = waiter.locks.some(isPassed);
+  const times = Math.max(...busy.map((lock) => timesBlocked(waiter, lock)));
+  const isSure = isAtHome && passed && !busy.some((lock) => locks.get(lock)?.urgentSince);
+  const { freedAt = new Date(0), turnSince = freedAt } = locks.get(id) ?? {};
+  // Peers are hardly ever free all at once.
+  if (isNext && (isHurried(waiter) || waiter.peerLocks || times > 0 || isSure))
+    return Math.max(+freedAt, +(waiter.triedAt ?? waiter.acceptedAt)) + STALL_MS * 2 ** times;
+  // Otherwise a network idles no longer than it was just at work.
+  const mayReserve = waiter.inRounds ?? (passed && (isNext || isAtHome));
+  return mayReserve ? +freedAt + Math.min(STALL_MS, +freedAt - +turnSince) : 0;
 }

@@ -28,8 +28,8 @@ function holderWrites(ticket: Ticket, holder?: Holder, fields?: Partial<LockDocu
 // These writes have no precondition, so that a hundred routes can release one lock without failing each
 // other. They go in one batch with the request's document, and its precondition stops a stale driver.
 
-export function releases(ticket: Ticket, notes: LockNotes): StoreWrite[] {
-  return holderWrites(ticket, undefined, notes);
+export function releases(ticket: Ticket, now: number, notes: LockNotes): StoreWrite[] {
+  return holderWrites(ticket, undefined, { ...notes, freedAt: new Date(now) });
 }
 
 export function renewals(ticket: Ticket<Running | Holding>): StoreWrite[] {

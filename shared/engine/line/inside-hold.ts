@@ -6,13 +6,13 @@ import { isIn, type Ticket } from '../state/phases.ts';
 import { rankOf } from '../state/rank.ts';
 import { ended } from '../state/transitions.ts';
 import type { RequestRecord } from '../stored/records.ts';
-import { LockReader } from './lock-reader.ts';
+import { Locks } from './locks.ts';
 
 /** Fails a request that was sent from inside a hold and needs one of its networks: each would wait for the other. */
 export async function endsInsideHold(
   invocation: Invocation,
   record: RequestRecord,
-  reader: LockReader,
+  reader: Locks,
 ): Promise<boolean> {
   const cause = heldAround(record.data, record.data.locks, reader);
   if (cause !== undefined) await refuse(invocation, record, cause);
@@ -27,7 +27,7 @@ export async function endsBehindHold(
 ): Promise<boolean> {
   const { data } = record;
   if (!data.within?.length || mayHaveTemporaryRoute(data)) return false;
-  const reader = new LockReader(invocation);
+  const reader = new Locks(invocation);
   for (let ahead = rival; ahead; ahead = await aheadOf(invocation, ahead)) {
     await reader.read(ahead.locks);
     const cause = heldAround(data, ahead.locks, reader);
@@ -48,7 +48,7 @@ async function aheadOf({ records }: Invocation, waiter: Ticket): Promise<Ticket 
 }
 
 /** Says which of these locks belongs to a hold from inside which the request was sent, if one does. */
-function heldAround({ within = [] }: Ticket, locks: string[], reader: LockReader): string | undefined {
+function heldAround({ within = [] }: Ticket, locks: string[], reader: Locks): string | undefined {
   for (const lock of locks) {
     const hold = reader.holdersOf(lock).find((holder) => within.includes(holder));
     if (hold !== undefined)

@@ -1,6 +1,5 @@
 import type { Setback } from '../compute/errors.ts';
 import type { Driver } from '../driver/driver.ts';
-import { withoutLift } from '../line/places.ts';
 import type { Claim, Gate } from '../state/facts.ts';
 import type { Asleep } from '../state/phases.ts';
 import { lastGate, noted } from '../state/transitions.ts';
@@ -11,7 +10,7 @@ import { setAlarm, sleepUntil } from './parked.ts';
 export async function leaveUntil(driver: Driver, phase: Asleep, claim: Partial<Claim> = {}): Promise<void> {
   const { invocation, ticket } = driver;
   const message = 'Gave up its turn until the next try';
-  const released = noted(withoutLift(ticket), invocation.now(), { event: 'released', message });
+  const released = noted(ticket, invocation.now(), { event: 'released', message });
   const asleep = { ...released, ...claim, phase, wokenFrom: undefined };
   if (!(await driver.leave(asleep))) return;
   await setAlarm(invocation, driver.record);

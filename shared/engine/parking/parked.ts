@@ -14,6 +14,7 @@ import { firstAt, RULES } from './gates.ts';
 // it. The first at the gate also has an earlier alarm, whose stamp cuts that sleep short.
 
 const FIRST_SLEEP_MS = 30_000;
+const KNOCK_MS = { usual: 15_000, longest: 60_000 };
 
 function ageMs({ startedAt }: Ticket, now: number): number {
   return Math.max(0, now - (startedAt?.getTime() ?? now));
@@ -63,7 +64,10 @@ function knockDelayMs(invocation: Invocation, ticket: Ticket): number {
   // At a project's gate the first keeps changing, so the back-off goes by how long the batch has waited.
   const tries =
     lastGate(ticket)?.kind === 'project' ? Math.log2(ageMs(ticket, now) / 1000) : ticket.tries - 1;
-  const ms = delayMs(Math.max(0, tries), invocation.ports.random.fraction());
+  // A peering's knock takes a network that others could use, so it gets rarer if the outsider cannot be watched.
+  const waitedMs = !ticket.outsider && lastGate(ticket)?.kind === 'peerings' ? ageMs(ticket, now) : 0;
+  const longestMs = Math.min(KNOCK_MS.longest, Math.max(KNOCK_MS.usual, waitedMs / 10));
+  const ms = delayMs(Math.max(0, tries), invocation.ports.random.fraction(), longestMs);
   return nextTryAt(ticket, now, ms).getTime() - now;
 }
 
@@ -84,7 +88,7 @@ export async function resume(
       wokenFrom: { ...gate, outlasted: outsider.operation },
     };
     const outcome = await records.save(record, next);
-    return outcome.ok ? grantTo(invocation, outcome.saved) : undefined;
+    return outcome.ok ? grantTo(invocation, outcome.saved, { by: 'hand-off' }) : undefined;
   }
 
   const maySleepOn = gate && RULES[gate.kind].stopsAll && !isOverdue(data, invocation.now());
@@ -96,7 +100,7 @@ export async function resume(
     return outcome.ok ? setAlarm(invocation, outcome.saved) : undefined;
   }
   const outcome = await records.save(record, rejoined(data, invocation.now()));
-  if (outcome.ok) await grantTo(invocation, outcome.saved);
+  if (outcome.ok) await grantTo(invocation, outcome.saved, { by: 'hand-off' });
 }
 
 /**

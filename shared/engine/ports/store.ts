@@ -40,7 +40,9 @@ export type StoreWrite =
       fields: object;
       request: string;
       holder: object | undefined;
-    };
+    }
+  /** Adds a run to the end of a lock's `runs`, unless it is there. It has no precondition either. */
+  | { kind: 'run'; id: string; run: string };
 
 export type Watched = { id: string } | { prefix: string };
 

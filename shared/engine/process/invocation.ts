@@ -34,6 +34,10 @@ export interface Process {
     /** This process has parked a request there. Only a hint, which saves the others a query. */
     blocked: Set<string>;
   };
+  /** By network, the `fence` of a crowded lock after this process's latest grant: see `line/start.ts`. */
+  refills: Map<string, number>;
+  /** When each request's nudge is due that `alarm` has sent. */
+  alarms: Map<string, number>;
   advance: (invocation: Invocation, record: RequestRecord, wake: Wake) => Promise<void>;
 }
 
@@ -130,6 +134,17 @@ export class Invocation {
     } catch (error) {
       this.logError(error, record);
     }
+  }
+
+  /** Has a request nudged at this time, unless this process has seen to a nudge by then. */
+  async alarm(id: string, at: number): Promise<void> {
+    const { alarms } = this.process;
+    for (const [other, due] of alarms) if (due <= this.now()) alarms.delete(other);
+    if ((alarms.get(id) ?? Infinity) <= at) return;
+    alarms.set(id, at);
+    await sendNudge(this.bus, { id, alarm: true }, at - this.now()).catch((error: unknown) =>
+      this.logError(error),
+    );
   }
 
   /** Waits for all spawned work. The platform may freeze the process once it has replied. */

@@ -21,6 +21,8 @@ export interface Identity {
   acceptedAt: Date;
   /** The holds from inside which it was sent. */
   within?: string[];
+  /** Its run is a mesh that is quicker if each network keeps to the order in which it was sent. */
+  inRounds?: true;
 }
 
 /** What it touches, and where it stands among those that touch the same. */
@@ -29,10 +31,10 @@ export interface Claim extends Footprint {
   peerLocks?: string[];
   /** Sorts requests in the order that they are to run. */
   order: string;
-  /** Takes the place of `order` in a line, for a request that has been moved up: see `line/places.ts`. */
+  /** Takes the place of `order` in a line, for an urgent request: see `line/urgent.ts`. */
   place?: string;
-  /** From then on, those behind it in line do not get a network that it needs, even one that would idle. */
-  reservesAt?: Date;
+  /** The lock that last blocked it, and how often that was another than the time before. */
+  blockedOn?: { lock: string; times: number };
 }
 
 /** What it has done in Compute. */
@@ -97,6 +99,8 @@ export interface LockNotes {
   lingerMs?: number;
   /** When a swap last gave its spare route back. */
   spareFreedAt?: Date;
+  /** When a holder last let go. */
+  freedAt?: Date;
 }
 
 /** A write to Compute, stored before it is sent and kept until its outcome is known. */

@@ -25,6 +25,12 @@ export interface InLine {
   kind: 'in-line';
 }
 
+/** Out of line while this lock is stalled: see `line/blocked.ts`. */
+export interface Blocked {
+  kind: 'blocked';
+  lock: string;
+}
+
 /** Out of line until its next try. */
 export interface Resting {
   kind: 'resting';
@@ -83,7 +89,7 @@ export interface Answered extends Omit<Ended, 'kind'> {
 
 export type Dependent = After | Behind;
 export type Asleep = Resting | Parked;
-export type Queued = Dependent | InLine | Asleep;
+export type Queued = Dependent | InLine | Blocked | Asleep;
 export type Phase = Queued | Running | Holding | Ended | Answered;
 
 export interface Ticket<P extends Phase = Phase> extends Facts {
@@ -108,6 +114,7 @@ export function stateOf({ phase }: Ticket): State {
     case 'after':
     case 'behind':
     case 'in-line':
+    case 'blocked':
     case 'resting':
     case 'parked':
       return 'queued';

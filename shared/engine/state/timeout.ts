@@ -1,3 +1,5 @@
+import { isHold } from '../../model/actions.ts';
+import { HOLD_SILENCE_MS } from '../../model/requests.ts';
 import type { Ticket } from './phases.ts';
 
 // `timeout` counts only time lost to others or to a failing Compute, so each request has a stopwatch, `lost`.
@@ -46,4 +48,9 @@ export function isOverdue(ticket: Ticket, now: number): boolean {
 export function nextTryAt(ticket: Timed, now: number, delayMs: number): Date {
   const deadline = deadlineOf(ticket);
   return new Date(deadline > now ? Math.min(now + delayMs, deadline) : now + delayMs);
+}
+
+/** When a hold's sender counts as gone, unless it is heard from again. */
+export function silentAt({ action, aliveAt, publishedAt }: Ticket): Date | undefined {
+  return isHold(action) ? new Date((aliveAt ?? publishedAt).getTime() + HOLD_SILENCE_MS) : undefined;
 }

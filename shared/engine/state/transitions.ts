@@ -16,9 +16,13 @@ export function noted<T extends Ticket>(ticket: T, now: number, entry: Omit<Hist
   return { ...ticket, history: historyWith(ticket.history, { at: new Date(now), ...entry }) };
 }
 
-export function networksOf({ locks, peerLocks = [] }: Pick<Ticket, 'locks' | 'peerLocks'>): string {
-  const named = locks.filter((lock) => !peerLocks.includes(lock));
-  const peers = locks.length - named.length;
+export function namedLocks({ locks, peerLocks }: Pick<Ticket, 'locks' | 'peerLocks'>): string[] {
+  return peerLocks ? locks.filter((lock) => !peerLocks.includes(lock)) : locks;
+}
+
+export function networksOf(claim: Pick<Ticket, 'locks' | 'peerLocks'>): string {
+  const named = namedLocks(claim);
+  const peers = claim.locks.length - named.length;
   const names = named.map((lock) => shortName(networkOfLock(lock))).join(' and ');
   return peers === 0 ? names : `${names}, with ${peers} peer ${peers === 1 ? 'network' : 'networks'}`;
 }

@@ -2,9 +2,11 @@ import { isHold } from '../../model/actions.ts';
 import type { Facts } from '../state/facts.ts';
 import { hasEnded, isIn, stateOf, type Asleep, type Phase, type Ticket, type Turn } from '../state/phases.ts';
 import { rankOf } from '../state/rank.ts';
+import { silentAt } from '../state/timeout.ts';
 import { networksOf } from '../state/transitions.ts';
 import type { RequestDocument } from './documents.ts';
 import { marksOf, placeOf } from './marks.ts';
+import { BLOCKED } from './queries.ts';
 import { lostInLine, versionFor, withStop } from './releases.ts';
 
 // Turns a flat document into a ticket, and back. Fields that neither way names are carried along untouched,
@@ -34,7 +36,8 @@ export function ticketOf(document: RequestDocument): Ticket {
   });
 }
 
-function phaseOf(document: RequestDocument): Phase {
+function phaseOf(document: RequestDocument & { lineOrder?: string }): Phase {
+  const { blockedOn, lineOrder } = document;
   const { state, waiting, waitsFor, watching, retryAt, gate, acceptedAt, dueAt = acceptedAt } = document;
   if (state === 'running') {
     const turn = turnOf(document);
@@ -48,6 +51,7 @@ function phaseOf(document: RequestDocument): Phase {
   }
   if (waitsFor && waiting?.reason === 'earlier') return { kind: 'behind', waitsFor, dueAt };
   if (waitsFor) return { kind: 'after', waitsFor, watching, dueAt };
+  if (blockedOn && lineOrder?.startsWith(BLOCKED)) return { kind: 'blocked', lock: blockedOn.lock };
   if (!retryAt) return { kind: 'in-line' };
   const sleep = { until: retryAt, message: waiting?.message ?? '' };
   return gate ? { kind: 'parked', gate, ...sleep } : { kind: 'resting', ...sleep };
@@ -88,9 +92,10 @@ function fieldsOf(ticket: Ticket): Omit<PhaseFields, 'state'> {
       const message = `Behind ${some(waitsFor)}, on the same resource`;
       return { waiting: { reason: 'earlier', message }, waitsFor, dueAt };
     }
-    case 'in-line': {
+    case 'in-line':
+    case 'blocked': {
       const message = ticket.locks.length > 0 ? `In line for ${networksOf(ticket)}` : 'In line';
-      return { waiting: { reason: 'network', message } };
+      return { waiting: { reason: 'network', message }, dueAt: silentAt(ticket) };
     }
     case 'resting':
       return sleepFields(phase);
@@ -137,10 +142,11 @@ function indexFields(ticket: Ticket): Record<string, string | string[] | Date | 
   const hasSucceeded = state === 'succeeded' || (state === 'superseded' && ticket.overruled !== undefined);
   // Those that wait for a request are woken in order, however urgent: see `wakeDependents`.
   const markOrder = isIn(ticket, 'after', 'behind') ? ticket.order : placeOf(ticket);
+  const aside = isIn(ticket, 'blocked') ? `${BLOCKED}${ticket.phase.lock} ` : '';
   return {
     marks: marks.length > 0 ? marks : undefined,
     markOrder: marks.length > 0 ? markOrder : undefined,
-    lineOrder: isIn(ticket, 'in-line') ? placeOf(ticket) : undefined,
+    lineOrder: isIn(ticket, 'in-line', 'blocked') ? aside + placeOf(ticket) : undefined,
     successOrder: hasSucceeded ? ticket.order : undefined,
     rank: rankOf(ticket),
     teamOrder: ticket.team && `${ticket.team} ${ticket.acceptedAt.toISOString()}`,

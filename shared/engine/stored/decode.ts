@@ -39,6 +39,8 @@ const ESSENTIALS = Object.entries<Check>({
   action: isText,
   state: (value) => STATES.includes(value),
   order: isText,
+  place: optional(isText),
+  blockedOn: optional((value) => isMap(value) && isText(value.lock) && typeof value.times === 'number'),
   stamp: isText,
   locks: isTexts,
   peerLocks: optional(isTexts),
@@ -63,6 +65,11 @@ const LOCK = z.object({
   routeDoneAt: z.date().optional().catch(undefined),
   lingerMs: z.number().nonnegative().optional().catch(undefined),
   run: z.string().optional().catch(undefined),
+  runs: z.array(z.string()).optional().catch(undefined),
+  newest: z.date().optional().catch(undefined),
+  urgentSince: z.date().optional().catch(undefined),
+  turnSince: z.date().optional().catch(undefined),
+  freedAt: z.date().optional().catch(undefined),
 });
 
 function fieldsOf(collection: keyof typeof VERSIONS, { id, data }: Stored): Fields {

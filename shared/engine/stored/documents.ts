@@ -31,8 +31,15 @@ export interface LockDocument extends LockNotes {
   mode: Mode;
   /** Counts grants, for people and tools that inspect the lock. The engine does not check it. */
   fence: number;
-  /** Whose turn the latest grant was: see `line/places.ts`. */
+  /** Whose turn the latest grant was, unless it was urgent. */
   run?: string;
+  turnSince?: Date;
+  /** The runs that may be waiting, in the order of their next turns: see `line/turns.ts`. */
+  runs?: string[];
+  /** When the newest request was published that has had the lock. */
+  newest?: Date;
+  /** Since when only urgent requests have had it, while others waited. */
+  urgentSince?: Date;
   holders: Record<string, Holder>;
 }
 
@@ -58,6 +65,8 @@ export interface RequestDocument extends Facts {
   retryAt?: Date;
   /** Where it is parked, or was until it was woken. */
   gate?: Gate;
+  /** Only earlier releases set this. */
+  reservesAt?: Date;
 
   /** What its entries in `locks` give as `expiresAt`. */
   leaseExpiresAt?: Date;

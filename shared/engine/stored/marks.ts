@@ -6,6 +6,7 @@ import { sharerOf } from '../../model/runs.ts';
 import { timesMade } from '../../model/write-keys.ts';
 import type { OpenWrite } from '../state/facts.ts';
 import { hasEnded, waitsFor, watchedBy, type Ticket } from '../state/phases.ts';
+import { namedLocks } from '../state/transitions.ts';
 
 // A mark is a piece of text by which other requests find this one. All marks share one index. They are worked
 // out from the document at each write, but an earlier release copies them unchanged, so a reader checks them.
@@ -29,9 +30,8 @@ export function placeOf({ place, order }: Pick<Ticket, 'place' | 'order'>): stri
   return place ?? order;
 }
 
-export function projectsOf({ locks, peerLocks = [] }: Ticket): string[] {
-  const named = locks.filter((lock) => !peerLocks.includes(lock));
-  return [...new Set(named.map((lock) => projectOf(networkOfLock(lock))))];
+export function projectsOf(ticket: Ticket): string[] {
+  return [...new Set(namedLocks(ticket).map((lock) => projectOf(networkOfLock(lock))))];
 }
 
 /** Whether the request is a swap that has made its temporary route. */

@@ -1,5 +1,8 @@
 import type { Query } from '../ports/store.ts';
 
+/** Starts the `lineOrder` of a blocked request, and sorts behind every line. An earlier release reads on that far. */
+export const BLOCKED = '~';
+
 type Page<Bound> = { limit: number; above?: Bound; below?: Bound };
 
 /** Every query that vpcq makes. One with `any` needs a composite index in `terraform/`. */
@@ -7,9 +10,18 @@ export const queries = {
   line: (locks: string[], page: Page<string>): Query => ({
     any: { field: 'locks', values: locks },
     orderBy: 'lineOrder',
+    below: BLOCKED,
     ...page,
   }),
-  everyLine: (page: Page<string>): Query => ({ orderBy: 'lineOrder', ...page }),
+  everyLine: (page: Page<string>): Query => ({ orderBy: 'lineOrder', below: BLOCKED, ...page }),
+  // An exclamation mark is the character after the space.
+  blocked: (lock: string, limit: number): Query => ({
+    orderBy: 'lineOrder',
+    above: `${BLOCKED}${lock} `,
+    below: `${BLOCKED}${lock}!`,
+    limit,
+  }),
+  blockedBeyond: (lock = ''): Query => ({ orderBy: 'lineOrder', above: `${BLOCKED}${lock}!`, limit: 1 }),
   rivals: (keys: string[], page: Page<string>): Query => ({
     any: { field: 'keys', values: keys },
     orderBy: 'rank',

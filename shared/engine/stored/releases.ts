@@ -8,7 +8,6 @@ import type { WriteId } from '../../model/write.ts';
 import type { Facts, HistoryEntry, Outsider } from '../state/facts.ts';
 import { hasEnded, type Ticket } from '../state/phases.ts';
 import type { RequestDocument } from './documents.ts';
-import { marksOf } from './marks.ts';
 
 // What the engine does for the sake of other releases: see "Stored formats" in docs/architecture.md.
 
@@ -39,8 +38,8 @@ export function versionOf(request: Request): number {
   }
 }
 
-/** A ticket carries along the fields that the engine does not know. These two mean something here. */
-type AsRead = Ticket & { version?: number; marks?: string[] };
+/** A ticket carries along the fields that the engine does not know. This one means something here. */
+type AsRead = Ticket & { version?: number };
 
 /** A document keeps the version in which it was first stored, for as long as its request could be run wrongly. */
 export function versionFor(ticket: AsRead): number {
@@ -50,11 +49,6 @@ export function versionFor(ticket: AsRead): number {
   // Nothing is left to run, so earlier releases and their clients may read it. But a run's cancel lasts.
   if (!request || (hasEnded(ticket) && isChange(request))) return 1;
   return version ?? versionOf(request);
-}
-
-/** The first release adds no marks when it writes a document. */
-export function lacksMarks(ticket: AsRead): boolean {
-  return marksOf(ticket).some((mark) => !ticket.marks?.includes(mark));
 }
 
 // A late request may yield a part of its work to later ones, and do the rest. The first release does not see

@@ -5,6 +5,8 @@ export interface ManifestEntry {
   id: string;
   line: number;
   request: Request;
+  /** It is a pair of a mesh that should keep to its rounds. */
+  inRounds?: true;
 }
 
 /** An id that the manifest gives. That of a hub or a mesh is shared by all its pairs. */
@@ -20,6 +22,7 @@ export interface Written<R extends Request = Request> {
   ids: GivenId[];
   line: number;
   request: R;
+  inRounds?: true;
 }
 
 /** Takes note of a problem; the reading goes on. */

@@ -8,7 +8,7 @@ import { parseNetwork } from '../parse/references.ts';
 import { folded, respeller } from '../parse/spellings.ts';
 import type { Written } from './entry.ts';
 import { keyOf, valueOf, type Item, type Reading } from './reading.ts';
-import { tournamentPairs } from './tournament.ts';
+import { gainsFromRounds, tournamentPairs } from './tournament.ts';
 
 /** The fields of a peering that cannot be the same for many, or that the group itself sets. */
 export const PER_PAIR_FIELDS = ['action', 'network', 'peerNetwork', 'name', 'peerName', 'bothSides'];
@@ -72,7 +72,7 @@ function required(
 
 function addPair(reading: Reading, shared: Written<PeeringCreate>, one: Member, other: Member): void {
   const request = { ...shared.request, network: one.path, peerNetwork: other.path };
-  reading.written.push({ ids: [...shared.ids], line: other.line, request });
+  reading.written.push({ ...shared, ids: [...shared.ids], line: other.line, request });
 }
 
 export function readHub(reading: Reading, item: Item): void {
@@ -120,5 +120,6 @@ export function readMesh(reading: Reading, item: Item): void {
     reading.report(reading.lineOf(item, mirror), message);
   }
   shared.request = { ...mirrored(request), ...request };
+  if (gainsFromRounds(members.length)) shared.inRounds = true;
   for (const [one, other] of tournamentPairs(members)) addPair(reading, shared, one, other);
 }

@@ -68,11 +68,12 @@ export function assignIds(written: Written[], givenIds: GivenId[], report: Repor
   checkGivenIds(givenIds, report);
   const makeId = idMaker(givenIds.map(({ id }) => id));
   const meanings = new Map(givenIds.map(({ id }): [string, string[]] => [id, []]));
-  const entries = written.map(({ ids, line, request }) => {
+  const entries = written.map(({ ids, ...entry }) => {
+    const { request } = entry;
     const id = ids.find(({ ofGroup }) => !ofGroup)?.id ?? makeId(request);
     meanings.set(id, [id]);
     for (const other of ids) if (other.id !== id) meanings.get(other.id)?.push(id);
-    return { id, line, request };
+    return { id, ...entry };
   });
 
   const resolve = (id: string, line: number): string[] => {
@@ -84,17 +85,18 @@ export function assignIds(written: Written[], givenIds: GivenId[], report: Repor
   };
 
   const pool = new Pool();
-  return entries.map(({ id, line, request }) => {
+  return entries.map((entry) => {
+    const { line, request } = entry;
     let after = pool.list([...new Set(request.after.flatMap((other) => resolve(other, line)))].sort());
     if (after.length > MAX_AFTER) {
       report(line, tooManyToWaitFor('the pairs of the hubs and meshes in its after'));
       after = [];
     }
-    if (request.action !== 'request.cancel') return { id, line, request: { ...request, after } };
+    if (request.action !== 'request.cancel') return { ...entry, request: { ...request, after } };
 
     const [target = request.request, ...more] = meanings.get(request.request) ?? [];
     if (more.length > 0)
       report(line, `request ${quote(request.request)} is a hub or a mesh. Cancel one request.`);
-    return { id, line, request: { ...request, request: target, after } };
+    return { ...entry, request: { ...request, request: target, after } };
   });
 }

@@ -13,6 +13,11 @@ export function tournamentPairs<Member>(members: readonly Member[]): [Member, Me
   });
 }
 
+/** Starting whatever can run breaks a small mesh's rounds. Blocks hold by themselves, and an odd mesh gains nothing. */
+export function gainsFromRounds(size: number): boolean {
+  return size % 2 === 0 && size <= 12 && !Number.isInteger(Math.log2(size));
+}
+
 /** Groups of 2, 4, 8... finish among themselves first, so a slow operation holds up only its own group. */
 function inBlocks(size: number): Match[] {
   const matches: Match[] = [];

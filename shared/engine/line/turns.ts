@@ -1,0 +1,89 @@
+import { sharerOf } from '../../model/runs.ts';
+import { LAG_MS } from '../ports/index.ts';
+import type { StoreWrite } from '../ports/store.ts';
+import type { Invocation } from '../process/invocation.ts';
+import type { Ticket } from '../state/phases.ts';
+import type { LockDocument } from '../stored/documents.ts';
+import { marks } from '../stored/marks.ts';
+import type { Locks } from './locks.ts';
+import { keepsTurn, runsOf } from './rotation.ts';
+import { isHurried } from './urgent.ts';
+
+// Each lock lists the runs that wait for it, in the order of their next turns. A line is stored oldest first, and
+// is put in that order only by whoever reads it. So fairness rewrites no request, and reaches no other network.
+
+/** Any further runs go by age, until there is room. */
+const MAX_RUNS = 200;
+/** Once urgent work has kept a run waiting, only what is published within this time may pass it too. */
+const URGENT_LEAD_MS = 60_000;
+
+/** The runs of these waiters that need the lock, in turn. One that the lock does not list goes last. */
+export function rotationOf(lock: string, listed: string[], waiters: Ticket[]): string[] {
+  const ordinary = waiters.filter((waiter) => !isHurried(waiter) && waiter.locks.includes(lock));
+  const waiting = new Set(ordinary.map(({ id }) => sharerOf(id)));
+  return [...new Set([...listed.filter((run) => waiting.has(run)), ...waiting])];
+}
+
+export function goesFirst(waiter: Ticket, locks: Locks): boolean {
+  const isLate = (id: string): boolean =>
+    waiter.publishedAt.getTime() > Number(locks.get(id)?.urgentSince) + URGENT_LEAD_MS;
+  return isHurried(waiter) && !waiter.locks.some(isLate);
+}
+
+/** Sorts waiters, which come oldest first, by how many turns away each is on the network where that is most. */
+export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
+  const linesOf = ({ id, locks: ids }: Ticket): string[] =>
+    ids.map((lock) => marks.inLine(lock, sharerOf(id)));
+  // A run competes for a lock only with a waiter that is not behind its own run somewhere else.
+  const [seen, competing] = [new Set<string>(), new Set<string>()];
+  for (const lines of waiters.filter((waiter) => !isHurried(waiter)).map(linesOf)) {
+    const behind = lines.filter((line) => seen.has(line));
+    for (const line of behind.length === 0 ? lines : behind.length === 1 ? behind : []) competing.add(line);
+    for (const line of lines) seen.add(line);
+  }
+  const ahead = new Map<string, number>();
+  for (const lock of new Set(waiters.flatMap((waiter) => waiter.locks))) {
+    let turns = 0;
+    for (const run of rotationOf(lock, runsOf(locks.get(lock), now), waiters)) {
+      ahead.set(marks.inLine(lock, run), turns);
+      if (competing.has(marks.inLine(lock, run))) turns++;
+    }
+  }
+  const keyed = waiters.map((waiter) => {
+    if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks) ? -1 : waiters.length };
+    const lines = linesOf(waiter);
+    const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
+    // The rest of its run stays behind it.
+    for (const line of lines) ahead.set(line, turns);
+    return { waiter, turns };
+  });
+  return keyed.sort((a, b) => a.turns - b.turns).map(({ waiter }) => waiter);
+}
+
+/** Call it before each new holder is added to the lock, whose `runs` must be those that still wait. */
+export function takeTurn(lock: LockDocument, ticket: Ticket, now: number): void {
+  const { runs = [], newest = ticket.publishedAt } = lock;
+  const run = sharerOf(ticket.id);
+  if (lock.run !== run || !keepsTurn(lock, now)) lock.turnSince = new Date(now);
+  lock.newest = newest > ticket.publishedAt ? newest : ticket.publishedAt;
+  lock.urgentSince = isHurried(ticket) && runs.length > 0 ? (lock.urgentSince ?? new Date(now)) : undefined;
+  lock.run = isHurried(ticket) ? undefined : run;
+  if (!isHurried(ticket)) lock.runs = [...runs.filter((other) => other !== run), run].slice(0, MAX_RUNS);
+}
+
+/** Lists a waiter's run wherever another is at work. Only a run's first waiter there has to write. */
+export async function askForTurn(invocation: Invocation, waiter: Ticket, locks: Locks): Promise<void> {
+  const run = sharerOf(waiter.id);
+  if (isHurried(waiter) || waiter.locks.some((id) => locks.holdersOf(id).includes(waiter.id))) return;
+  // If none is held, one is reserved.
+  const isReserved = waiter.locks.every((id) => locks.isFree(id));
+  const unlisted = waiter.locks.filter((id) => {
+    const { runs = [], freedAt, fence } = locks.get(id) ?? {};
+    if (!fence || runs.includes(run) || runs.length >= MAX_RUNS || waiter.peerLocks?.includes(id))
+      return false;
+    return isReserved || !locks.isFree(id) || invocation.now() - Number(freedAt) < LAG_MS;
+  });
+  if (unlisted.length === 0) return;
+  const writes = unlisted.map((id): StoreWrite => ({ kind: 'run', id, run }));
+  await invocation.coalesce(`${run} ${unlisted.join()}`, () => invocation.records.commit([], writes));
+}
