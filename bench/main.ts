@@ -3,14 +3,16 @@ import { availableParallelism, cpus } from 'node:os';
 import { Argument, Option, program } from 'commander';
 import { SCENARIOS } from '../harness/contention.ts';
 import { stopEmulators } from '../harness/emulators/index.ts';
+import { WAITING_SCENARIOS } from '../harness/waiting.ts';
 import { coldStart } from './cold-start.ts';
 import { compare, CONTENDERS } from './compare.ts';
 import { contention } from './contention.ts';
 import { costs, growth, ordering } from './scale.ts';
 import { terraformPace } from './terraform-pace.ts';
+import { waiting } from './waiting.ts';
 import { WORKLOADS } from '../harness/workloads.ts';
 
-const PARTS = ['ordering', 'costs', 'contention', 'terraform', 'growth', 'cold-start', 'compare'];
+const PARTS = ['ordering', 'costs', 'contention', 'waiting', 'terraform', 'growth', 'cold-start', 'compare'];
 
 const someOf = (flags: string, description: string, choices: string[]): Option =>
   new Option(flags, description).choices(choices).default(choices, 'all');
@@ -24,8 +26,8 @@ program
   .addOption(
     someOf(
       '--scenario <names...>',
-      'the scenarios of contention',
-      SCENARIOS.map(({ key }) => key),
+      'the scenarios of contention and of waiting',
+      [...SCENARIOS, ...WAITING_SCENARIOS].map(({ key }) => key),
     ),
   )
   .addOption(
@@ -42,6 +44,7 @@ program
 const options = program.opts<Record<'part' | 'scenario' | 'work' | 'way', string[]> & { seed: number }>();
 const { scenario, work, way, seed } = options;
 const part = program.args.length > 0 ? program.args : options.part;
+const isChosen = ({ key }: { key: string }): boolean => scenario.includes(key);
 
 console.log(
   `${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown CPU'}, Node ${process.version}`,
@@ -49,10 +52,10 @@ console.log(
 try {
   if (part.includes('ordering')) await ordering(seed);
   if (part.includes('costs')) await costs(seed);
-  if (part.includes('contention')) {
-    const scenarios = SCENARIOS.filter(({ key }) => scenario.includes(key));
-    if (!(await contention(scenarios, seed))) process.exitCode = 1;
-  }
+  if (part.includes('contention') && !(await contention(SCENARIOS.filter(isChosen), seed)))
+    process.exitCode = 1;
+  if (part.includes('waiting') && !(await waiting(WAITING_SCENARIOS.filter(isChosen), seed)))
+    process.exitCode = 1;
   if (part.includes('terraform') && !(await terraformPace(seed))) process.exitCode = 1;
   if (part.includes('growth')) await growth(seed);
   if (part.includes('cold-start')) await coldStart();

@@ -24,8 +24,10 @@ export async function onEmulators(workload: Workload, seed: number): Promise<Mea
     await warmUp(deployment);
     const before = await countsOf(deployment);
     const messages = messagesOf(workload, 'run');
+    const bodies = messages.map(({ inRounds, ...body }) => body);
+    const attributes = messages[0]?.inRounds && { rounds: 'true' };
     const startedAt = Date.now();
-    const results = await deployment.run(messages, LIMIT_MS);
+    const results = await deployment.run(bodies, LIMIT_MS, attributes);
     const ms = Math.max(...deployment.results.received.map(({ receivedAt }) => receivedAt)) - startedAt;
 
     const after = await countsOf(deployment);

@@ -1,17 +1,8 @@
-import { embedded } from '../harness/embedded.ts';
+import { embedded, ratiosOf, SEEDS } from '../harness/embedded.ts';
 import { failuresIn } from '../harness/measurement.ts';
-import {
-  LARGE_WORKLOADS,
-  lowerBoundMs,
-  SHAPES,
-  sized,
-  WATCHED_WORKLOADS,
-  WORKLOADS,
-} from '../harness/workloads.ts';
+import { LARGE_WORKLOADS, SHAPES, sized, WATCHED_WORKLOADS, WORKLOADS } from '../harness/workloads.ts';
 import { apply } from './command.ts';
 import { megabytes, perRequest, startTable } from './table.ts';
-
-const SEEDS = 50;
 
 /** What the order of work costs by itself, with no time spent on calls. */
 export async function ordering(seed: number): Promise<void> {
@@ -24,15 +15,8 @@ export async function ordering(seed: number): Promise<void> {
     'Target',
   ]);
   for (const workload of [...WORKLOADS, ...LARGE_WORKLOADS]) {
-    const ratios: number[] = [];
-    for (let each = seed; each < seed + SEEDS; each++) {
-      const { ms, failures, collisions } = await embedded(workload, each);
-      if (failures + collisions > 0)
-        throw new Error(`${workload.title} failed or collided with seed ${each}.`);
-      ratios.push(ms / lowerBoundMs(workload, each));
-    }
-    ratios.sort((a, b) => a - b);
-    const shown = [ratios[0], ratios[SEEDS / 2], ratios.at(-1), workload.target];
+    const { best, median, worst } = await ratiosOf(workload, seed);
+    const shown = [best, median, worst, workload.target];
     row(
       workload.title,
       `${workload.operationMs.map((ms) => ms / 1000).join('-')} s`,

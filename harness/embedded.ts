@@ -1,6 +1,8 @@
 import { computeCounts, type Measurement } from './measurement.ts';
 import { RUN, Trial } from './trial.ts';
-import { messagesOf, simulatorFor, type Workload } from './workloads.ts';
+import { lowerBoundMs, messagesOf, simulatorFor, type Workload } from './workloads.ts';
+
+export const SEEDS = 50;
 
 /** A workload as one run, on the virtual clock. CPU time includes the simulator's. */
 export async function embedded(
@@ -23,4 +25,19 @@ export async function embedded(
     messages: trial.queue.bus.usage.messages,
     ...computeCounts(trial.simulator),
   };
+}
+
+/** A workload's time over its lower bound, for `SEEDS` seeds from `first` on. */
+export async function ratiosOf(
+  workload: Workload,
+  first: number,
+): Promise<Record<'best' | 'median' | 'worst', number | undefined>> {
+  const ratios: number[] = [];
+  for (let seed = first; seed < first + SEEDS; seed++) {
+    const { ms, failures, collisions } = await embedded(workload, seed);
+    if (failures + collisions > 0) throw new Error(`${workload.title} failed or collided with seed ${seed}.`);
+    ratios.push(ms / lowerBoundMs(workload, seed));
+  }
+  ratios.sort((a, b) => a - b);
+  return { best: ratios[0], median: ratios[SEEDS / 2], worst: ratios.at(-1) };
 }

@@ -60,7 +60,7 @@ export const WORKLOADS: Workload[] = [
     target: 1.08,
   },
   { key: 'mesh8', title: 'A full mesh of 8', manifest: mesh(8), operationMs: [2000, 4000], target: 1.08 },
-  { key: 'mesh6', title: 'A full mesh of 6', manifest: mesh(6), operationMs: [2000, 4000], target: 1.35 },
+  { key: 'mesh6', title: 'A full mesh of 6', manifest: mesh(6), operationMs: [2000, 4000], target: 1.08 },
   {
     key: 'routes',
     title: '100 routes on one network',
@@ -116,8 +116,15 @@ export function entriesOf({ manifest }: Pick<Workload, 'manifest'>): ManifestEnt
   return parsed.entries;
 }
 
-export function messagesOf(workload: Pick<Workload, 'manifest'>, run: string): { id: string }[] {
-  return entriesOf(workload).map(({ id, request }) => ({ id: `${run}.${id}`, ...request }));
+export function messagesOf(
+  workload: Pick<Workload, 'manifest'>,
+  run: string,
+): { id: string; inRounds?: true }[] {
+  return entriesOf(workload).map(({ id, request, inRounds }) => ({
+    id: `${run}.${id}`,
+    ...request,
+    inRounds,
+  }));
 }
 
 export function jobsOf({ request }: ManifestEntry): Job[] {

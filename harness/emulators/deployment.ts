@@ -48,7 +48,7 @@ export interface Deployment {
   /** Publishes requests all at once. Gives the id that each one's result will have. */
   publish(requests: unknown[]): Promise<string[]>;
   /** Publishes, and waits for the results. */
-  run(requests: unknown[], timeoutMs?: number): Promise<Result[]>;
+  run(requests: unknown[], timeoutMs?: number, attributes?: Record<string, string>): Promise<Result[]>;
   sweep(): Promise<void>;
   heldLocks(): Promise<Stored<LockDocument>[]>;
   logs(): LogEntry[];
@@ -161,8 +161,8 @@ async function deploy(
     });
   }
 
-  async function publish(requests: unknown[]): Promise<string[]> {
-    const messageIds = await topics.publish('requests', requests);
+  async function publish(requests: unknown[], attributes?: Record<string, string>): Promise<string[]> {
+    const messageIds = await topics.publish('requests', requests, attributes);
     return messageIds.map((messageId, index) => (requests[index] as { id?: string } | null)?.id ?? messageId);
   }
 
@@ -177,7 +177,8 @@ async function deploy(
     functions,
     pushers: { submit, poll },
     publish,
-    run: async (requests, timeoutMs) => results.waitFor(await publish(requests), timeoutMs),
+    run: async (requests, timeoutMs, attributes) =>
+      results.waitFor(await publish(requests, attributes), timeoutMs),
     sweep,
     async heldLocks() {
       const locks = (await store.listLocks()) as Stored<LockDocument>[];
