@@ -73,7 +73,7 @@ export class Client {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Checks a request, publishes it and gives its id. Requests are published in the order of the calls. */
+  /** Checks a request, publishes it and gives its id. Requests are published in the order of the calls. `inRounds` is for `apply`'s meshes. */
   async submit(
     input: RequestInput | (Request & { id?: string }),
     options?: { inRounds?: boolean },

@@ -1,4 +1,4 @@
-import { isHold, isUrgent } from '../model/actions.ts';
+import { isHold } from '../model/actions.ts';
 import { plainId } from '../model/team-ids.ts';
 import { wakeDependents } from './after/dependencies.ts';
 import { recall } from './line/blocked.ts';
@@ -25,7 +25,10 @@ export async function handOff(
   const isLong = invocation.now() - Number(since) > STALL_MS - LAG_MS / 2;
   const stalled = isLong || isHold(ticket.action) ? locks : [];
   await allOf(stalled.map((lock) => recall(invocation, lock)));
-  await allOf([grantFreed(invocation, locks), wakeDependents(invocation, ticket)]);
+  const woken = wakeDependents(invocation, ticket);
+  // An urgent request may be waiting for it, and has to be in line before the next grant.
+  const grant = (): Promise<void> => grantFreed(invocation, locks);
+  await allOf([isHurried(ticket) ? woken.then(grant, grant) : grant(), woken]);
 }
 
 /**
@@ -40,8 +43,6 @@ export async function followUp(invocation: Invocation, record: RequestRecord<End
 }
 
 async function makeWay(invocation: Invocation, data: Ticket<Ended>): Promise<void> {
-  // It was moved up for an urgent request that waits for it, which has to be in line before the next grant.
-  if (isHurried(data) && !isUrgent(data.request)) await wakeDependents(invocation, data);
   await wakeNext(invocation, data);
   await handOff(invocation, data, data.locks);
 }
