@@ -30,6 +30,20 @@ describe('Client.apply', () => {
     bus: { publish: (...args) => (sent.push(args), queue.bus.publish(...args)) },
   });
 
+  it('asks for rounds for a mesh of 6, and not for a hub or a mesh of 4', async () => {
+    const sent = [];
+    const sender = clientOn(recording(sent));
+    const mesh = (names) => ({ networks: [...names] });
+    await sender.apply(
+      { meshes: [mesh('abcdef'), mesh('wxyz')], hubs: [{ network: 'core', spokes: ['shop'] }] },
+      { wait: false },
+    );
+    await sender.close();
+    const asking = sent.filter(([, , { rounds }]) => rounds === 'true');
+    assert.deepEqual([sent.length, asking.length], [22, 15]);
+    assert.ok(asking.every(([, { network }]) => /[a-f]$/.test(network) && !network.endsWith('core')));
+  });
+
   it('gives every result once the run has ended, in the order of the manifest, a failure too', async () => {
     const manifest = `${HUB}\nrequests: [{ id: tune, action: peering.update, network: blog, name: nope, exportCustomRoutes: true }]`;
     const { run, results, ...rest } = await ended(client.apply(manifest));

@@ -2,7 +2,7 @@ import { digest } from '../../model/derived-names.ts';
 import { isUniqueRun, runOf } from '../../model/runs.ts';
 import { cancelled } from '../control/cancel.ts';
 import { orderAfter } from '../state/order.ts';
-import { hasEnded, watchedBy, type After, type Dependent, type Ticket } from '../state/phases.ts';
+import { hasEnded, waitsFor, watchedBy, type After, type Dependent, type Ticket } from '../state/phases.ts';
 import { rankOf } from '../state/rank.ts';
 import { ended, inLine, recheckAt } from '../state/transitions.ts';
 import { isRecordIn, type Known } from '../stored/records.ts';
@@ -28,7 +28,10 @@ function hasEndedIn(known: Known, id: string): boolean {
 function likelyLast(waiter: Ticket, left: string[], known: Known): string | undefined {
   const orderOf = (id: string): string => known.get(id)?.data.order ?? `~${id}`;
   const all = [...new Set([...left, ...known.keys()])].sort((a, b) => (orderOf(a) < orderOf(b) ? -1 : 1));
-  const open = all.filter((id) => !hasEndedIn(known, id));
+  const unended = all.filter((id) => !hasEndedIn(known, id));
+  // One that another of them waits for cannot be the last, unless they form a cycle.
+  const sooner = new Set(unended.flatMap((id) => waitsFor(known.get(id)?.data)));
+  const open = unended.every((id) => sooner.has(id)) ? unended : unended.filter((id) => !sooner.has(id));
   const hasGuessed = all.length < (waiter.request?.after.length ?? 0);
   if (!hasGuessed) return open.at(-1) === all.at(-1) ? open.at(-1) : open[0];
   const watched = watchedBy(waiter) ?? '';
