@@ -14,7 +14,7 @@ import { documentOf } from './stored/codec.ts';
 import { resultOf } from './stored/documents.ts';
 import type { RequestRecord } from './stored/records.ts';
 
-/** Starts those whom a request held up: the line for these locks, and whoever names it in `waitsFor`. */
+/** Starts those whom a request held up: the line for these locks, and whoever names it in `waitsFor`. Its turn began no sooner than `since`. */
 export async function handOff(
   invocation: Invocation,
   ticket: Ticket,
@@ -35,16 +35,19 @@ export async function handOff(
  * What is left to do once a request has ended. It is stored as answered last: if the process dies before
  * that, the sweep finds the request still due and does all of this again.
  */
-export async function followUp(invocation: Invocation, record: RequestRecord<Ended>): Promise<void> {
+export async function followUp(
+  invocation: Invocation,
+  record: RequestRecord<Ended>,
+  since?: Date,
+): Promise<void> {
   const { data } = record;
+  const makeWay = async (): Promise<void> => {
+    await wakeNext(invocation, data);
+    await handOff(invocation, data, data.locks, since);
+  };
   // Side by side, so that neither is held up by the other, or by its failure.
-  await allOf([makeWay(invocation, data), publishResult(invocation, data)]);
+  await allOf([makeWay(), publishResult(invocation, data)]);
   await invocation.records.save(record, { ...data, phase: { ...data.phase, kind: 'answered' } });
-}
-
-async function makeWay(invocation: Invocation, data: Ticket<Ended>): Promise<void> {
-  await wakeNext(invocation, data);
-  await handOff(invocation, data, data.locks);
 }
 
 export async function publishResult({ bus }: Invocation, ticket: Ticket): Promise<void> {

@@ -3,7 +3,7 @@ import { Locks } from './line/locks.ts';
 import type { Message } from './ports/index.ts';
 import type { Invocation } from './process/invocation.ts';
 import { BLOCKED, queries } from './stored/queries.ts';
-import type { Page } from './stored/records.ts';
+import type { Page, RequestRecord } from './stored/records.ts';
 
 const DUE_PAGE = 100;
 const LINE_PAGE = 4;
@@ -31,8 +31,9 @@ export class Sweeper {
       const next = await startStranded(invocation, undefined);
       this.#cursor =
         next && (await startStranded(invocation, (this.#cursor ?? next) > next ? this.#cursor : next));
-      await recallAll(invocation);
-      await report(invocation, due);
+      const [oldest] = (await invocation.records.page(queries.open({ limit: 1 }))).records;
+      if (oldest) await recallAll(invocation);
+      report(invocation, due, oldest);
       await this.#onSwept();
     } finally {
       this.#running--;
@@ -79,8 +80,7 @@ async function recallAll(invocation: Invocation): Promise<void> {
   }
 }
 
-async function report(invocation: Invocation, due: number): Promise<void> {
-  const [oldest] = (await invocation.records.page(queries.open({ limit: 1 }))).records;
+function report(invocation: Invocation, due: number, oldest?: RequestRecord): void {
   invocation.ports.log({
     severity: 'INFO',
     event: 'sweep',

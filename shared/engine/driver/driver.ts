@@ -131,7 +131,8 @@ export class Driver {
 
   async finish(ending: Ending): Promise<void> {
     const isSaved = await this.#endTurn(ended(this.ticket, ending, this.invocation.now()));
-    if (isSaved && isRecordIn(this.#record, 'ended')) await followUp(this.invocation, this.#record);
+    if (isSaved && isRecordIn(this.#record, 'ended'))
+      await followUp(this.invocation, this.#record, this.turn.since);
   }
 
   /** Ends a request that is to end, unless it may have an operation running or a temporary route to remove. */
