@@ -37,7 +37,11 @@ export async function block(invocation: Invocation, waiters: RequestRecord[], lo
   const { records } = invocation;
   const stalled = new Set<string>();
   const leave = async (record: RequestRecord): Promise<void> => {
-    const { lock } = firstStall(record.data, locks);
+    // The lock that it last waited for may have been taken again, just as its patience with the other ran out.
+    const isOtherStalled = (id: string): boolean =>
+      timesBlocked(record.data, id) > (record.data.blockedOn?.times ?? 0) &&
+      stallsAt(record.data, id, locks) <= invocation.now();
+    const lock = record.data.locks.find(isOtherStalled) ?? firstStall(record.data, locks).lock;
     const ticket = { ...record.data, blockedOn: { lock, times: timesBlocked(record.data, lock) } };
     if (!ticket.peerLocks?.includes(lock)) {
       stalled.add(lock);

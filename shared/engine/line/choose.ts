@@ -69,7 +69,7 @@ export function choose(
       // Its idle ones are reserved, or others could keep A busy whenever B is free, and B whenever A is.
       for (const id of closable.filter((each) => !busy.includes(each))) {
         const isAtHome = own.length < waiter.locks.length && own.includes(id);
-        const until = Math.min(stall.at, reservableUntil(waiter, id, locks, { busy, isNext, isAtHome }));
+        const until = Math.min(stall.at, reservableUntil(waiter, id, locks, now, { busy, isNext, isAtHome }));
         if (until <= now) continue;
         close(id, waiter);
         reserving.set(waiter, Math.min(until, reserving.get(waiter) ?? Infinity));
@@ -83,16 +83,18 @@ function reservableUntil(
   waiter: Ticket,
   id: string,
   locks: Locks,
+  now: number,
   { busy, isNext, isAtHome }: { busy: string[]; isNext: boolean; isAtHome: boolean },
 ): number {
   const isPassed = (lock: string): boolean =>
     Number(locks.get(lock)?.newest) > waiter.publishedAt.getTime() + PASSED_MS;
   const passed = waiter.locks.some(isPassed);
-  const times = Math.max(...busy.map((lock) => timesBlocked(waiter, lock)));
+  const stalled = busy.filter((lock) => locks.heldSince(lock) + STALL_MS <= now);
+  const times = Math.max(waiter.blockedOn?.times ?? 0, ...stalled.map((lock) => timesBlocked(waiter, lock)));
   const isSure = isAtHome && passed && !busy.some((lock) => locks.get(lock)?.urgentSince);
   const { freedAt = new Date(0), turnSince = freedAt } = locks.get(id) ?? {};
   // Peers are hardly ever free all at once.
-  if (isNext && (isHurried(waiter) || waiter.peerLocks || times > 0 || isSure))
+  if (isNext && (isHurried(waiter) || waiter.peerLocks || waiter.blockedOn || isSure))
     return Math.max(+freedAt, +(waiter.triedAt ?? waiter.acceptedAt)) + STALL_MS * 2 ** times;
   // Otherwise a network idles no longer than it was just at work.
   const mayReserve = waiter.inRounds ?? (passed && (isNext || isAtHome));

@@ -108,7 +108,7 @@ export class Lines {
     const head = this.#cursors.get(lock);
     if (head?.isAtEnd) return [];
     const reads = head && closer ? [] : [this.#page([lock], (page) => queries.line([lock], page))];
-    if (!head || (closer && goesFirst(closer, this.#locks))) return reads;
+    if (!head || (closer && goesFirst(closer, this.#locks, this.#invocation.now()))) return reads;
 
     const runs = this.#listed(lock);
     const own = closer && !isHurried(closer) ? runs.indexOf(sharerOf(closer.id)) : -1;

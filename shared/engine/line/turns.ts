@@ -24,9 +24,14 @@ export function rotationOf(lock: string, listed: string[], waiters: Ticket[]): s
   return [...new Set([...listed.filter((run) => waiting.has(run)), ...waiting])];
 }
 
-export function goesFirst(waiter: Ticket, locks: Locks): boolean {
+/** Since when urgent work has kept runs waiting. Only a whole turn of one of them ends that. */
+function urgentSinceOf(lock: LockDocument | undefined, now: number): Date | undefined {
+  return lock && (lock.run === undefined || keepsTurn(lock, now)) ? lock.urgentSince : undefined;
+}
+
+export function goesFirst(waiter: Ticket, locks: Locks, now: number): boolean {
   const isLate = (id: string): boolean =>
-    waiter.publishedAt.getTime() > Number(locks.get(id)?.urgentSince) + URGENT_LEAD_MS;
+    waiter.publishedAt.getTime() > Number(urgentSinceOf(locks.get(id), now)) + URGENT_LEAD_MS;
   return isHurried(waiter) && !waiter.locks.some(isLate);
 }
 
@@ -50,7 +55,7 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
     }
   }
   const keyed = waiters.map((waiter) => {
-    if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks) ? -1 : waiters.length };
+    if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks, now) ? -1 : waiters.length };
     const lines = linesOf(waiter);
     const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
     // The rest of its run stays behind it.
@@ -64,11 +69,15 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
 export function takeTurn(lock: LockDocument, ticket: Ticket, now: number): void {
   const { runs = [], newest = ticket.publishedAt } = lock;
   const run = sharerOf(ticket.id);
+  const urgentSince = urgentSinceOf(lock, now);
   if (lock.run !== run || !keepsTurn(lock, now)) lock.turnSince = new Date(now);
   lock.newest = newest > ticket.publishedAt ? newest : ticket.publishedAt;
-  lock.urgentSince = isHurried(ticket) && runs.length > 0 ? (lock.urgentSince ?? new Date(now)) : undefined;
+  lock.urgentSince =
+    runs.length > 0 ? (urgentSince ?? (isHurried(ticket) ? new Date(now) : undefined)) : undefined;
+  // A turn that was kept ends here too, or urgent work would renew it for ever.
+  const last = isHurried(ticket) ? runs.filter((other) => other === lock.run) : [run];
+  lock.runs = [...runs.filter((other) => !last.includes(other)), ...last].slice(0, MAX_RUNS);
   lock.run = isHurried(ticket) ? undefined : run;
-  if (!isHurried(ticket)) lock.runs = [...runs.filter((other) => other !== run), run].slice(0, MAX_RUNS);
 }
 
 /** Lists a waiter's run wherever another is at work. Only a run's first waiter there has to write. */
@@ -79,9 +88,10 @@ export async function askForTurn(invocation: Invocation, waiter: Ticket, locks: 
   const isReserved = waiter.locks.every((id) => locks.isFree(id));
   const unlisted = waiter.locks.filter((id) => {
     const { runs = [], freedAt, fence } = locks.get(id) ?? {};
-    if (!fence || runs.includes(run) || runs.length >= MAX_RUNS || waiter.peerLocks?.includes(id))
-      return false;
-    return isReserved || !locks.isFree(id) || invocation.now() - Number(freedAt) < LAG_MS;
+    if (runs.includes(run) || runs.length >= MAX_RUNS || waiter.peerLocks?.includes(id)) return false;
+    return (
+      isReserved || (Boolean(fence) && (!locks.isFree(id) || invocation.now() - Number(freedAt) < LAG_MS))
+    );
   });
   if (unlisted.length === 0) return;
   const writes = unlisted.map((id): StoreWrite => ({ kind: 'run', id, run }));
