@@ -1,5 +1,5 @@
-/** Each fault, with its usual chance at each opportunity. */
-export const FAULTS = {
+/** Faults of the queue's own platform. Each may delay anything, so after one no delay can be held against the engine. */
+export const PLATFORM_FAULTS = {
   'crash before a write': 0.02,
   'crash after a write': 0.02,
   'stall before a call': 0.005,
@@ -15,6 +15,11 @@ export const FAULTS = {
   'message doubled': 0.25,
   'message late': 0.15,
   'clock skewed': 0.8,
+};
+
+/** Each fault, with its usual chance at each opportunity. */
+export const FAULTS = {
+  ...PLATFORM_FAULTS,
   'Compute 5xx': 0.1,
   'Compute 5xx after the effect': 0.12,
   'Compute rate limit': 0.08,

@@ -50,6 +50,7 @@ export class Instance {
     const startedAt = scheduler.now();
     const delivery = { onFailure };
     this.#deliveries.add(delivery);
+    if (this.isReleased) checker.disturb();
     try {
       await (topic === 'operations' ? this.#engine.poll(message) : this.#engine.submit(message));
       checker.acknowledged(message);
@@ -85,7 +86,7 @@ export class Instance {
     };
     return {
       get: (collection, ids) => this.#read(() => store.get(collection, ids)),
-      query: (query) => this.#read(() => store.query(query)),
+      query: (query) => this.#read(() => world.query(query)),
       commit: (writes) => this.#write(() => commit(writes)),
     };
   }

@@ -1,7 +1,7 @@
 import { on } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { MIXED_PATHS } from './paths.ts';
 import { releasedEngine } from './release.ts';
 import { describeFailure, FAMILIES, runSeed, runSeeds } from './seeds.ts';
@@ -25,7 +25,8 @@ async function replay({ family, mixed, seed }) {
 /** Prints failures as they are found. An interrupt ends the run early, with the totals so far. */
 async function explore({ family, mixed, seeds, from, workers, maxFailures }) {
   const { seedsPerReport } = FAMILIES[family];
-  const kinds = { ...FAMILIES[family].kinds, ...(mixed && { 'Requests that changed hands': MIXED_PATHS }) };
+  const { Sizes, ...ofAny } = FAMILIES[family].kinds;
+  const kinds = mixed ? { ...ofAny, 'Requests that changed hands': MIXED_PATHS } : FAMILIES[family].kinds;
   const startedAt = performance.now();
   const total = { ran: 0, failed: [], counts: {} };
   const share = Math.ceil(seeds / workers);
@@ -77,6 +78,7 @@ if (isMainThread) {
   const command = new Command('npm run simulate --')
     .description('Runs the engine under injected faults and checks its guarantees, one world per seed.')
     .option('--large', 'run worlds of real size, with manifests')
+    .addOption(new Option('--crowded', 'run only worlds in which teams share a hub').conflicts('large'))
     .option('--mixed', "run the latest release's engine beside today's, as in an upgrade (needs git)")
     .option('--seeds <count>', 'how many seeds to run (default: 1000, or 50 with --large)', positive)
     .option('--from <seed>', 'the first of them', positive, 1)
@@ -84,9 +86,10 @@ if (isMainThread) {
     .option('--max-failures <count>', 'failures after which to stop', positive, 10)
     .option('--seed <seed>', 'replay one seed and print every event', positive)
     .parse();
-  const { large, ...flags } = command.opts();
+  const { large, crowded, ...flags } = command.opts();
   if (flags.mixed) await releasedEngine().catch((error) => command.error(error.message));
-  const options = { family: large ? 'large' : 'small', seeds: large ? 50 : 1000, ...flags };
+  const family = large ? 'large' : crowded ? 'crowded' : 'small';
+  const options = { family, seeds: large ? 50 : 1000, ...flags };
   process.exitCode = (await (options.seed ? replay : explore)(options)) ? 0 : 1;
 } else {
   // The simulator refuses by throwing, and nobody reads those stacks. A replay has them.

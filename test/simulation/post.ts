@@ -27,6 +27,7 @@ export class Post {
     world.trace?.(
       `message ${id} on ${topic}${delayMs ? ` in ${delayMs} ms` : ''}: ${text.slice(0, MAX_TRACED)}`,
     );
+    world.checker.sizes.message(text, attributes, { isTask: delayMs > 0 });
     if (topic === 'results') {
       world.checker.resultPublished(text);
       return { id };

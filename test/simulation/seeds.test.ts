@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
+import { LOADS } from './crowded/parts.ts';
 import { describeFailure, FAMILIES, runSeed, runSeeds } from './seeds.ts';
 
 describe('the simulation', () => {
@@ -21,10 +22,21 @@ describe('the simulation', () => {
     assert.ok(counts['estate restored'] > 0 && counts['entry compared with its plan'] > 100);
   });
 
+  it('keeps every guarantee in 12 crowded worlds, with each kind of load', async function () {
+    this.timeout(60_000);
+    const { failures, counts } = await runSeeds({ family: 'crowded', first: 1, count: 12 });
+    assert.deepEqual(failures.map(describeFailure), []);
+    assert.deepEqual(
+      Object.keys(LOADS).filter((load) => !counts[load]),
+      [],
+    );
+  });
+
   for (const family of Object.keys(FAMILIES)) {
-    it(`replays a ${family} seed event for event`, async () => {
+    it(`replays a ${family} seed event for event`, async function () {
+      this.timeout(60_000);
       const traces = [[], []];
-      for (const trace of traces) await runSeed({ family, seed: 7, print: (line) => trace.push(line) });
+      for (const trace of traces) await runSeed({ family, seed: 4, print: (line) => trace.push(line) });
       assert.ok(traces[0].length > 20);
       assert.deepEqual(traces[0], traces[1]);
     });

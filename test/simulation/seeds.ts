@@ -1,3 +1,5 @@
+import { BULKY_PATHS, BulkyStory } from './bulky.ts';
+import { CROWDED_PATHS, CrowdedStory, ThrongedStory } from './crowded/index.ts';
 import { FAULTS, MODES } from './faults.ts';
 import { HOLD_PATHS } from './holders.ts';
 import { LARGE_PATHS, LargeStory } from './large/index.ts';
@@ -8,26 +10,40 @@ import { World } from './world.ts';
 
 const TROUBLE = { Faults: Object.keys(FAULTS), 'Readings of Compute': Object.keys(MODES) };
 
-/** The two families of worlds, each with the kinds of event that a long run has to meet. */
+/** The seeds that are multiples of these have a story of another kind, which would cost too much in every seed. */
+export const EVERY = { crowded: 199, thronged: 7, bulky: 10 };
+
+/** The families of worlds, each with the kinds of event that a long run has to meet. */
 export const FAMILIES = {
   small: {
-    Story: SmallStory,
+    storyOf: (seed) => (seed % EVERY.crowded === 0 ? CrowdedStory : SmallStory),
     flag: '',
     seedsPerReport: 250,
     kinds: { ...TROUBLE, Paths: PATHS, Holds: HOLD_PATHS },
   },
+  crowded: {
+    storyOf: () => CrowdedStory,
+    flag: '--crowded ',
+    seedsPerReport: 25,
+    kinds: { ...TROUBLE, Crowds: CROWDED_PATHS },
+  },
   large: {
-    Story: LargeStory,
+    storyOf(seed, mixed) {
+      // The release passes the limits.
+      if (seed % EVERY.bulky === 0 && !mixed) return BulkyStory;
+      return seed % EVERY.thronged === 0 ? ThrongedStory : LargeStory;
+    },
     flag: '--large ',
     seedsPerReport: 5,
-    kinds: { ...TROUBLE, Paths: LARGE_PATHS },
+    kinds: { ...TROUBLE, Paths: LARGE_PATHS, Sizes: BULKY_PATHS },
   },
 };
 
 /** Gives the violations of one seed. `print` is told of every event. */
 export async function runSeed({ family = 'small', mixed, seed, counts = {}, print }) {
   const ReleasedEngine = mixed ? await releasedEngine() : undefined;
-  const violations = await new World(FAMILIES[family].Story, seed, { counts, print, ReleasedEngine }).run();
+  const Story = FAMILIES[family].storyOf(seed, mixed);
+  const violations = await new World(Story, seed, { counts, print, ReleasedEngine }).run();
   return violations.map((violation) => ({ family, mixed, seed, ...violation }));
 }
 

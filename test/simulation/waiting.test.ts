@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { Lines } from './checker/lines.ts';
+import { Sizes } from './checker/sizes.ts';
 import { Waiting } from './checker/waiting.ts';
 
 const HUB = ['core'];
@@ -90,4 +91,76 @@ describe("the checker's watch for starvation", () => {
     }
     assert.equal(stage.broken.starvation, 800);
   });
+});
+
+describe("the checker's count of turns", () => {
+  const team = (at) => ({ id: `ads~r${at}` });
+  const knock = (stage) => stage.start('shop~knock', ['core', 'busy']).store('shop~knock', 'parks');
+  for (const [rule, stage, draw, each, second] of [
+    [
+      'refuses a team a third turn in a row, whatever its ids',
+      waiting,
+      (at) => ({ id: `ads~ci${at}.r` }),
+      undefined,
+      60,
+    ],
+    ['counts no urgent request', waiting, (at) => ({ ...team(at), urgent: true }), undefined, undefined],
+    ['owes no turn to a blocked request', () => held(waiting()), team, undefined, undefined],
+    ['takes a try that met an outsider for no turn', () => waiting({}, 'shop~join'), team, knock, 60],
+  ]) {
+    it(rule, () => assert.equal(stage().stream(draw, each).turn, second));
+  }
+});
+
+describe("the checker's watch for idle networks", () => {
+  /** The hub's route waits for `idle` seconds and then runs for `busy`, again and again. */
+  function idleAt(idle, busy) {
+    const stage = new Stage();
+    for (let second = 0; second < 1800; second += idle + busy) {
+      stage.at(second).store(`r${second}`, 'waits', HUB);
+      stage.at(second + idle).store(`r${second}`, 'runs');
+      stage.at(second + idle + busy).store(`r${second}`, 'ends');
+    }
+    return stage.broken.idle;
+  }
+  it('allows a minute at a time, for less than half of the time', () =>
+    assert.equal(idleAt(60, 140), undefined));
+  it('refuses more than a minute', () => assert.equal(idleAt(70, 500), 70));
+  it('refuses most of the time', () => assert.equal(idleAt(50, 10), 410));
+});
+
+describe("the checker's count of reads", () => {
+  const finding = (ids) => {
+    let second = 30;
+    return (stage) => stage.waiting.found(ids, (second += 10) * 1000);
+  };
+  const readsAt = (stage, ids) => stage.stream(() => ({}), finding(ids)).reads;
+  it('refuses a blocked request that is read in every turn', () =>
+    assert.equal(readsAt(held(waiting()), ['waiter', 'other']), 130));
+  it('counts no read that an empty answer would cost too', () =>
+    assert.equal(readsAt(held(waiting()), ['waiter']), undefined));
+  it('lets a request that is in line be read', () =>
+    assert.equal(readsAt(waiting(), ['waiter', 'other']), undefined));
+});
+
+describe("the checker's limits on size", () => {
+  const sizes = new Sizes({ fail: () => undefined });
+  const put = (characters) => ({
+    collection: 'requests',
+    id: 'r',
+    data: { list: [{ text: '語'.repeat(characters) }] },
+  });
+  const publish = (bytes, attributes, isTask?) => sizes.message('x'.repeat(bytes), attributes, { isTask });
+  for (const [kind, send, fits, passes] of [
+    ['document', (size) => sizes.commit([put(size)]), 349_000, 350_000],
+    ['commit', (count) => sizes.commit(Array(count).fill(put(349_000))), 10, 11],
+    ['message', (size) => publish(size, {}), 9_999_000, 10_000_000],
+    ['task', (size) => publish(size, {}, true), 1_048_000, 1_049_000],
+    ['attribute', (size) => publish(1, { hold: 'x'.repeat(size) }), 1024, 1025],
+  ]) {
+    it(`refuses any ${kind} that is too large`, () => {
+      send(fits);
+      assert.throws(() => send(passes), new RegExp(`the ${kind} of`));
+    });
+  }
 });

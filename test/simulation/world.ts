@@ -4,6 +4,7 @@ import { Simulator } from '../../simulator/index.ts';
 import { fullId } from './checker/ids.ts';
 import { Checker } from './checker/index.ts';
 import { createDice } from './dice.ts';
+import { PLATFORM_FAULTS } from './faults.ts';
 import { handOvers, pathsOf } from './paths.ts';
 import { Post } from './post.ts';
 import { Scheduler } from './scheduler.ts';
@@ -118,7 +119,10 @@ export class World {
    * Publishes a request as a sender would, and gives the checker's record of its id. One of a batch has a `sequence`,
    * as the client gives it. `within` is a hold's id. Without `team`, the sender is an administrator.
    */
-  send(request, { isRefused = false, isInBatch = false, within = undefined, team = undefined } = {}) {
+  send(
+    request,
+    { isRefused = false, isInBatch = false, inRounds = false, within = undefined, team = undefined } = {},
+  ) {
     const { action } = request;
     const id = fullId(team, request.id);
     if (!this.#projectsById.has(id)) this.#projectsById.set(id, `billed-${this.#projectsById.size}`);
@@ -127,6 +131,7 @@ export class World {
     const body = action === 'request.cancel' ? request : { ...request, userProject };
     const attributes = {
       ...(isInBatch && { sequence: `${++this.#sequence}` }),
+      ...(inRounds && { rounds: 'true' }),
       ...(within && { hold: fullId(team, within) }),
     };
     const message = this.post.publish(team ? `requests-${team}` : 'requests', body, attributes);
@@ -149,6 +154,7 @@ export class World {
     const chance = this.faults.get(fault);
     if (!chance || !this.dice.chance(Math.min(chance, 0.75))) return false;
     this.count(fault);
+    if (fault in PLATFORM_FAULTS) this.checker.disturb();
     this.trace?.(`FAULT: ${fault}`);
     return true;
   }
@@ -167,6 +173,7 @@ export class World {
   }
 
   async commit(writes, writer, isReleased) {
+    this.checker.sizes.commit(writes);
     const revisions = await this.store.commit(writes);
     const documents = writes.filter(({ collection }) => collection === 'requests').map(({ data }) => data);
     this.trace?.(
@@ -175,6 +182,13 @@ export class World {
     if (!revisions) return undefined;
     this.checker.stored(documents, isReleased);
     return revisions;
+  }
+
+  async query(query) {
+    const found = await this.store.query(query);
+    const ids = found.map(({ id }) => id);
+    this.checker.waiting.found(ids, this.scheduler.now());
+    return found;
   }
 
   #callCompute(call) {

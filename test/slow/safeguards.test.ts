@@ -3,11 +3,12 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { EVERY } from '../simulation/seeds.ts';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const MAX_SEEDS = { small: 10_000, large: 100 };
+const MAX_SEEDS = { small: 10_000, crowded: 200, large: 100 };
 
-/** Each removes one safeguard, and names the properties of which the checker should report one. */
+/** Each removes one safeguard, and names the properties of which the checker should report one. `step` skips seeds. */
 const REMOVALS = {
   'the precondition on a lock': {
     file: 'shared/memory/store.ts',
@@ -29,8 +30,8 @@ const REMOVALS = {
   },
   'the all-or-none grant': {
     file: 'shared/engine/line/choose.ts',
-    from: 'if (needed.every(',
-    to: 'if (needed.some(',
+    from: 'if (waiter.locks.every((id) => isOpen(id)',
+    to: 'if (waiter.locks.some((id) => isOpen(id)',
     breaks: ['overlap'],
   },
   "the sweep's re-drive": {
@@ -41,14 +42,14 @@ const REMOVALS = {
   },
   'the starvation guard that keeps routes from joining a lease': {
     file: 'shared/engine/line/choose.ts',
-    from: '(lock.holders > 0 || isStarving)',
-    to: '(lock.holders === 0 && isStarving)',
+    from: 'if (busy.includes(id)) close(id, waiter);',
+    to: ';',
     breaks: ['starvation'],
   },
   'the starvation guard that reserves free networks': {
     file: 'shared/engine/line/choose.ts',
-    from: '(lock.holders > 0 || isStarving)',
-    to: '(lock.holders > 0)',
+    from: 'if (until <= now) continue;',
+    to: 'continue;',
     breaks: ['starvation'],
   },
   "the look for the queue's own work behind a busy network": {
@@ -70,10 +71,75 @@ const REMOVALS = {
     breaks: ['own work'],
   },
   'the limit on urgent requests that pass a waiter': {
-    file: 'shared/engine/line/places.ts',
-    from: 'await limitUrgent(invocation, lock);',
-    to: ';',
+    file: 'shared/engine/line/turns.ts',
+    from: ' && !waiter.locks.some(isLate)',
+    to: '',
     breaks: ['starvation'],
+  },
+  'the doubling of patience for a waiter that is blocked on each side in turn': {
+    family: 'crowded',
+    file: 'shared/engine/line/blocked.ts',
+    from: 'blockedOn.times + Number(blockedOn.lock !== lock)',
+    to: '0',
+    breaks: ['starvation'],
+  },
+  'the turn that a run keeps when it meets an outsider': {
+    family: 'crowded',
+    file: 'shared/engine/line/rotation.ts',
+    from: 'KEPT_TURN_MS = 10_000',
+    to: 'KEPT_TURN_MS = 0',
+    breaks: ['turn'],
+  },
+  "a blocked request's leaving the line": {
+    family: 'crowded',
+    file: 'shared/engine/line/blocked.ts',
+    from: "phase: { kind: 'blocked', lock }",
+    to: "phase: { kind: 'in-line' }",
+    breaks: ['reads'],
+  },
+  'the end of a reservation after a minute': {
+    family: 'crowded',
+    file: 'shared/engine/line/locks.ts',
+    from: 'STALL_MS = 60_000',
+    to: 'STALL_MS = 90_000',
+    breaks: ['idle'],
+  },
+  "the limit of a team's urgency to its own networks": {
+    family: 'crowded',
+    file: 'shared/engine/line/urgent.ts',
+    from: '?.ownsLocks(from.data.locks) === false',
+    to: ' && false',
+    breaks: ['turn'],
+  },
+  'the one turn of a team, whatever its ids': {
+    family: 'crowded',
+    file: 'shared/model/runs.ts',
+    from: "return id.includes('~') ?",
+    to: 'return false ?',
+    breaks: ['turn'],
+  },
+  'the end of a waiting hold whose sender is silent': {
+    family: 'crowded',
+    file: 'shared/engine/control/hold.ts',
+    from: "if (stateOf(data) !== 'queued' ||",
+    to: 'if (true ||',
+    breaks: ['hold'],
+  },
+  'the limit on the size of a grant': {
+    family: 'large',
+    step: EVERY.bulky,
+    file: 'shared/engine/line/start.ts',
+    from: 'bytes: 5_000_000',
+    to: 'bytes: Infinity',
+    breaks: ['size'],
+  },
+  "the limit on the size of a request's resources": {
+    family: 'large',
+    step: EVERY.bulky,
+    file: 'shared/engine/state/bounds.ts',
+    from: 'RESOURCES_BYTES = 64 * 1024',
+    to: 'RESOURCES_BYTES = Infinity',
+    breaks: ['size'],
   },
   // What is left is the swap of the first release, at the next priority whatever else is there.
   "the choice of a temporary route's priority": {
@@ -190,7 +256,9 @@ describe("the simulation's checker", () => {
   });
   afterEach(() => rmSync(copy, { recursive: true }));
 
-  for (const [safeguard, { family = 'small', mixed, file, from, to, breaks }] of Object.entries(REMOVALS)) {
+  for (const [safeguard, { family = 'small', step = 1, mixed, file, from, to, breaks }] of Object.entries(
+    REMOVALS,
+  )) {
     it(`fails without ${safeguard}`, async () => {
       const parts = readFileSync(join(copy, file), 'utf8').split(from);
       assert.equal(parts.length, 2, `${file} no longer has "${from}" exactly once; update this test`);
@@ -199,7 +267,7 @@ describe("the simulation's checker", () => {
 
       const { runSeeds } = await import(pathToFileURL(join(copy, 'test/simulation/seeds.ts')).href);
       const intact = await import('../simulation/seeds.ts');
-      for (let seed = 1; seed <= MAX_SEEDS[family]; seed++) {
+      for (let seed = step; seed <= step * MAX_SEEDS[family]; seed += step) {
         const { failures } = await runSeeds({ family, mixed, first: seed, count: 1 });
         if (!breaks.includes(failures[0]?.property)) continue;
         assert.deepEqual((await intact.runSeeds({ family, mixed, first: seed, count: 1 })).failures, []);

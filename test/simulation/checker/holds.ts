@@ -44,6 +44,7 @@ export class Holds {
     const begins = isHold(record) && document.state === 'running' && !this.#running.has(record);
     if (begins) this.#began(record);
     if (document.state !== 'running' && this.#running.delete(record)) this.#ended(record);
+    if (isHold(record) && before?.document.state === 'queued') this.#waited(record);
     for (const hold of this.#running) {
       const changed = begins ? [...this.#open.values()].map((open) => open.document) : [document];
       for (const each of changed)
@@ -112,6 +113,15 @@ export class Holds {
     const { network, peerNetwork } = record.request;
     const isMisled = ![network, peerNetwork].includes(met) && checker.outsideEdits(record).length > 0;
     if (!isMisled) checker.fail('hold', `${record.id} ran ${method} on ${met} while ${hold.id} had it`);
+  }
+
+  #waited({ id, copies }) {
+    const silentMs = this.#checker.clock.now() - copies.at(-1);
+    if (this.#checker.waiting.isCalm && silentMs > DEAD_FOR_MS)
+      this.#checker.fail(
+        'hold',
+        `${id} was still waiting ${silentMs} ms after its sender was last heard from`,
+      );
   }
 
   #ended(hold) {

@@ -9,6 +9,7 @@ import { namesOf } from './order.ts';
 import { noteRelease } from './release.ts';
 import { directoryOf } from './routing.ts';
 import { Setbacks } from './setbacks.ts';
+import { Sizes } from './sizes.ts';
 import { Stops } from './stops.ts';
 import { checkTraffic } from './traffic.ts';
 import { Urgency } from './urgency.ts';
@@ -33,6 +34,7 @@ export class Checker {
   history = new History();
   answers = new Answers();
   setbacks = new Setbacks(this);
+  sizes = new Sizes(this);
   lines = new Lines();
   urgency = new Urgency(this);
   waiting = new Waiting(this);
@@ -64,6 +66,11 @@ export class Checker {
     this.deletedLocks.clear();
     this.history.begin();
     this.waiting = new Waiting(this);
+  }
+
+  /** The platform has failed, or the release's engine is at work. */
+  disturb() {
+    this.waiting.isCalm = false;
   }
 
   /** Administrators, who have no team, own every network. */
@@ -137,6 +144,7 @@ export class Checker {
   }
 
   lockDeleted(network) {
+    this.disturb();
     this.deletedLocks.add(network);
     this.setbacks.lockDeleted(network);
   }

@@ -46,7 +46,7 @@ export class Starvation {
       passes.note(passer, network, this.#checker.urgency.holdsFor(passer.id, network), now);
     }
     const isNewTurn = (passer) => !isStillTurnOf(passer, sharedWith(passer), now);
-    const hasRight = (entry) => passes.withRight.has(entry);
+    const hasRight = (entry) => passes.withRight.has(entry.id);
     if (passers.filter(isNewTurn).every(hasRight)) return false;
     // A network that has idled for a minute has to be used.
     const hasIdled = (network) =>
@@ -67,7 +67,16 @@ export class Starvation {
       !passers.some(({ networks }) => networks.includes(network)) &&
       network.waiters.values().some(mayKeep);
     if (holders.some(wasThere) || head.networks.some(isKept)) return false;
-    if (holders.some((each) => hasRight(each) && sharedWith(each) !== sharedWith(passers[0]))) return false;
+    const isRightlyTaken = (network) =>
+      network.holders.values().some(hasRight) ||
+      network.waiters
+        .values()
+        .some(
+          (each) =>
+            this.#checker.urgency.holdsFor(each.id, network) && passes.isUrgentInTime(each, network, now),
+        );
+    if (head.networks.some((network) => network !== sharedWith(passers[0]) && isRightlyTaken(network)))
+      return false;
     if (![...passers, ...holders].every(isMuchNewer)) return false;
     passes.countedAt = now;
     return ++passes.count > MAX_PASSES;
@@ -92,12 +101,19 @@ class Passes {
     this.#senders = new Set([senderOf(id)]);
   }
 
+  isUrgentInTime({ document }, network, now) {
+    return (
+      !this.#isUrgent && document.publishedAt - (this.#urgentSince.get(network) ?? now) <= RIGHT_OF_WAY_MS
+    );
+  }
+
   /** Before an ordinary waiter, each other sender has one turn, and urgent requests have a minute before each. */
   note(passer, network, isUrgent, now) {
     const sender = senderOf(passer.id);
     const since = isUrgent ? (this.#urgentSince.get(network) ?? now) : (this.#since ??= now);
     const isInTime = passer.document.publishedAt - since <= RIGHT_OF_WAY_MS;
-    if (isInTime && !this.#isUrgent && (isUrgent || !this.#senders.has(sender))) this.withRight.add(passer);
+    if (isInTime && !this.#isUrgent && (isUrgent || !this.#senders.has(sender)))
+      this.withRight.add(passer.id);
     this.#urgentSince.set(network, isUrgent ? since : undefined);
     if (!isUrgent) this.#senders.add(sender);
   }

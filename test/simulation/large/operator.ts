@@ -41,7 +41,8 @@ export class Operator {
       // The timeout also bounds the wait for those in `after` to arrive.
       ...(timeout && request.after.length === 0 && { timeout }),
     }));
-    for (const request of requests) world.send(request, { isInBatch: true });
+    for (const [index, request] of requests.entries())
+      world.send(request, { isInBatch: true, inRounds: entries[index].inRounds });
     if (cancelMs !== undefined) {
       await scheduler.sleep(cancelMs);
       world.send({ id: `cancel-${run}`, action: 'request.cancel', request: run });

@@ -1,0 +1,69 @@
+import { isHold } from './holds.ts';
+import { isFree, MINUTE_MS } from './lines.ts';
+import { grantMs } from './stops.ts';
+
+/** "Most of the time" is more than half of any span of this length. */
+const SPAN_MS = 10 * MINUTE_MS;
+
+/** A network idles while nobody has it, though a request in its line has all of its networks free. */
+export class Idling {
+  #checker;
+  /** By network: `{from, id, doublings}` if it idles now. */
+  #current = new Map();
+  /** By network: the spells of idling in the last span, each as `{from, to}`. */
+  #spells = new Map();
+
+  constructor(checker) {
+    this.#checker = checker;
+  }
+
+  /** Call it after each change to the lines. */
+  see(now) {
+    for (const network of this.#checker.lines.networks.values()) {
+      const spell = this.#current.get(network);
+      const kept = isFree(network) && this.#keptWaiting(network);
+      if (spell && now > spell.from + MINUTE_MS) this.#checkLength(network, spell, now);
+      if (spell && !kept) this.#end(network, spell, now);
+      if (!kept) continue;
+      const doublings = Math.max(spell?.doublings ?? 0, this.#doublings(kept));
+      this.#current.set(network, { from: spell?.from ?? now, id: kept.id, doublings });
+    }
+  }
+
+  /** A later hold has to let a request go first that has been blocked on each side in turn. */
+  #keptWaiting({ waiters }) {
+    const couldStart = (waiter) => waiter.networks.every(isFree);
+    return waiters
+      .values()
+      .find((each) => couldStart(each) && !(isHold(each.document) && this.#doublings(each) > 0));
+  }
+
+  /** For such a request the minute doubles with each change of side, or long work on both could starve it. */
+  #doublings({ networks }) {
+    let most = 0;
+    for (const { waiters } of networks)
+      for (const waiter of waiters) most = Math.max(most, this.#checker.lines.switchesOf(waiter));
+    return most;
+  }
+
+  #checkLength({ name }, { from, id, doublings }, now) {
+    if (now - from > MINUTE_MS * 2 ** doublings + 5 * grantMs(this.#checker.options))
+      this.#checker.fail('idle', `${name} idled for ${now - from} ms, though ${id} could have started`);
+  }
+
+  #end(network, { from, doublings }, now) {
+    this.#current.delete(network);
+    // The time that a grant takes is nobody's wait.
+    if (doublings > 0 || now - from <= grantMs(this.#checker.options)) return;
+    const start = now - SPAN_MS;
+    const spells = [...(this.#spells.get(network) ?? []), { from, to: now }].filter(({ to }) => to > start);
+    this.#spells.set(network, spells);
+    const ms = spells.reduce((sum, spell) => sum + spell.to - Math.max(spell.from, start), 0);
+    // The work that balances the first spell may lie before the span.
+    if (ms > (SPAN_MS + MINUTE_MS) / 2)
+      this.#checker.fail(
+        'idle',
+        `${network.name} idled for ${ms} of the last ${SPAN_MS} ms, with work in its line`,
+      );
+  }
+}
