@@ -153,6 +153,7 @@ export class Checker {
   stored(documents, isByRelease) {
     this.simulator.catchUp();
     const now = this.clock.now();
+    this.waiting.isMixed ||= Boolean(isByRelease);
     for (const document of documents) {
       const record = this.requests.get(document.id);
       if (isByRelease) noteRelease(record, document);

@@ -7,6 +7,8 @@ import { Turns } from './turns.ts';
 export class Waiting {
   /** Nothing but the engine's own rules can explain a delay. Otherwise only starvation is judged. */
   isCalm = true;
+  /** The release's engine has its own rules for the line, so not even that is judged. */
+  isMixed = false;
   #checker;
   #starvation;
   #turns;
@@ -26,7 +28,7 @@ export class Waiting {
     const { lines } = this.#checker;
     const starting = lines.starting(documents);
     lines.pass(now);
-    if (starting.length > 0) this.#starvation.see(starting, now);
+    if (starting.length > 0 && !this.isMixed) this.#starvation.see(starting, now);
     if (this.isCalm) this.#turns.see(starting, now);
 
     const before = documents.flatMap(({ id }) => lines.entries.get(id) ?? []);
