@@ -8,13 +8,19 @@ const SPAN_MS = 10 * MINUTE_MS;
 /** A network idles while nobody has it, though a request in its line has all of its networks free. */
 export class Idling {
   #checker;
-  /** By network: `{from, id, doublings}` if it idles now. */
+  /** By network: `{from, kept, doublings}` if it idles now. */
   #current = new Map();
   /** By network: the spells of idling in the last span, each as `{from, to}`. */
   #spells = new Map();
 
   constructor(checker) {
     this.#checker = checker;
+  }
+
+  /** Call it before each commit, since a waiter may have changed sides with the mere passing of time. */
+  pass() {
+    for (const spell of this.#current.values())
+      spell.doublings = Math.max(spell.doublings, this.#doublings(spell.kept));
   }
 
   /** Call it after each change to the lines. */
@@ -26,7 +32,7 @@ export class Idling {
       if (spell && !kept) this.#end(network, spell, now);
       if (!kept) continue;
       const doublings = Math.max(spell?.doublings ?? 0, this.#doublings(kept));
-      this.#current.set(network, { from: spell?.from ?? now, id: kept.id, doublings });
+      this.#current.set(network, { from: spell?.from ?? now, kept, doublings });
     }
   }
 
@@ -46,9 +52,9 @@ export class Idling {
     return most;
   }
 
-  #checkLength({ name }, { from, id, doublings }, now) {
+  #checkLength({ name }, { from, kept, doublings }, now) {
     if (now - from > MINUTE_MS * 2 ** doublings + 5 * grantMs(this.#checker.options))
-      this.#checker.fail('idle', `${name} idled for ${now - from} ms, though ${id} could have started`);
+      this.#checker.fail('idle', `${name} idled for ${now - from} ms, though ${kept.id} could have started`);
   }
 
   #end(network, { from, doublings }, now) {

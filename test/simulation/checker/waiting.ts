@@ -28,6 +28,7 @@ export class Waiting {
     const { lines } = this.#checker;
     const starting = lines.starting(documents);
     lines.pass(now);
+    if (this.isCalm) this.#idling.pass();
     if (starting.length > 0 && !this.isMixed) this.#starvation.see(starting, now);
     if (this.isCalm) this.#turns.see(starting, now);
 
