@@ -11,6 +11,8 @@ import { queries } from '../stored/queries.ts';
 import { isRecordIn, type Page, type RequestRecord } from '../stored/records.ts';
 
 const PAGE = 100;
+/** A hold that has only just begun may soon be over, so it blocks only the first few of its line. */
+const [SHORT_MS, FEW] = [10_000, 4];
 
 // A hold waits in line like a peering, and then only keeps its locks while its sender works on the networks.
 // The sender repeats its message to show that it is alive, and ends the hold with a cancel that has `release`.
@@ -70,18 +72,20 @@ export async function keepHold(invocation: Invocation, record: RequestRecord<Hol
   const outcome = await records.save(record, next, renewals(next));
   if (!outcome.ok) return lookAgain(invocation, record, outcome.current);
   await invocation.nudgeLater(record, until.getTime() - now, { stamp: outcome.saved.data.stamp });
-  if (!data.phase.pause) await clearLines(invocation, data.locks);
+  await clearLines(invocation, data.locks, now - data.phase.since.getTime() < SHORT_MS);
 }
 
 /** Each waiter finds that it is blocked. Otherwise the next request on its other network would have to read it. */
-async function clearLines(invocation: Invocation, locks: string[]): Promise<void> {
+async function clearLines(invocation: Invocation, locks: string[], isShort: boolean): Promise<void> {
   let above: string | undefined;
   do {
-    const page: Page<string> = await invocation.records.page(queries.line(locks, { above, limit: PAGE }));
+    const page: Page<string> = await invocation.records.page(
+      queries.line(locks, { above, limit: isShort ? FEW : PAGE }),
+    );
     for (const record of page.records)
       if (record.data.locks.length > 1) invocation.spawn(record, { by: 'nudge' });
     above = page.next;
-  } while (above !== undefined && invocation.remainingMs() > 0);
+  } while (!isShort && above !== undefined && invocation.remainingMs() > 0);
 }
 
 /** A repeat or a cancel came between our read and our save. */

@@ -4,7 +4,9 @@ import { isIn, type Resting, type Ticket } from '../state/phases.ts';
 import { inLine, namedLocks } from '../state/transitions.ts';
 import { queries } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
+import { endsInsideHold } from './inside-hold.ts';
 import { Locks, STALL_MS } from './locks.ts';
+import { askForTurn } from './turns.ts';
 
 // A lock is stalled once a hold has it, or a holder has had it for long. A waiter that needs it and another lock
 // is then blocked: it leaves the line, so that it takes no turn, reserves nothing and is read by nobody. It stores
@@ -37,6 +39,7 @@ export async function block(invocation: Invocation, waiters: RequestRecord[], lo
   const { records } = invocation;
   const stalled = new Set<string>();
   const leave = async (record: RequestRecord): Promise<void> => {
+    if (await endsInsideHold(invocation, record, locks)) return;
     // The lock that it last waited for may have been taken again, just as its patience with the other ran out.
     const isOtherStalled = (id: string): boolean =>
       timesBlocked(record.data, id) > (record.data.blockedOn?.times ?? 0) &&
@@ -45,7 +48,9 @@ export async function block(invocation: Invocation, waiters: RequestRecord[], lo
     const ticket = { ...record.data, blockedOn: { lock, times: timesBlocked(record.data, lock) } };
     if (!ticket.peerLocks?.includes(lock)) {
       stalled.add(lock);
-      return void (await records.save(record, { ...ticket, phase: { kind: 'blocked', lock } }));
+      await askForTurn(invocation, { ...ticket, locks: [lock] }, locks);
+      await records.save(record, { ...ticket, phase: { kind: 'blocked', lock } });
+      return;
     }
     // Nothing proves that it needs this peer, so it tries again without its peers. It never takes one that is held.
     const restMs = locks.isOnHold(lock) ? 0 : PEER_REST_MS;
@@ -67,7 +72,8 @@ export function recall(invocation: Invocation, lock: string): Promise<void> {
       const page = await records.page(queries.blocked(lock, limit));
       const locks = await new Locks(invocation).read(page.records.length > 0 ? [lock] : []);
       const free = page.records.filter(({ data }) => stallsAt(data, lock, locks) > invocation.now());
-      if (free.length === 0) return;
+      const isUnreadable = limit === 1 && page.records.length === 0 && page.next !== undefined;
+      if (free.length === 0 && !isUnreadable) return;
       const outcomes = await allOf(free.map((record) => records.save(record, inLine(record.data))));
       for (const outcome of outcomes) if (outcome.ok) invocation.spawn(outcome.saved);
     }

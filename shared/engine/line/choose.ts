@@ -1,4 +1,5 @@
 import { isHold } from '../../model/actions.ts';
+import { sharerOf } from '../../model/runs.ts';
 import type { Ticket } from '../state/phases.ts';
 import { modeOf } from '../stored/documents.ts';
 import { firstStall, timesBlocked } from './blocked.ts';
@@ -7,6 +8,9 @@ import { isHurried } from './urgent.ts';
 
 /** A waiter has been passed once a request that was published this much later has had one of its networks. */
 const PASSED_MS = 15_000;
+
+/** Whether a lock is that of a team's hub or peer, and not of one of its own networks. */
+type IsForeign = (waiter: Ticket, lock: string) => boolean;
 
 export interface Choice {
   chosen: Ticket[];
@@ -18,27 +22,25 @@ export interface Choice {
   blocked: Ticket[];
 }
 
-/**
- * Who starts now: the first in line that can, so that no network idles while there is work for it. `isForeign`
- * tells whether a lock is that of a team's hub or peer, and not of one of its own networks.
- */
-export function choose(
-  line: Ticket[],
-  locks: Locks,
-  now: number,
-  isForeign: (waiter: Ticket, lock: string) => boolean,
-): Choice {
+/** Who starts now: the first in line that can, so that no network idles while there is work for it. */
+export function choose(line: Ticket[], locks: Locks, now: number, isForeign: IsForeign): Choice {
   const choice: Choice = { chosen: [], closers: new Map(), reserving: new Map(), blocked: [] };
   const { chosen, closers, reserving, blocked } = choice;
   const taken = new Map<string, number>();
-  const [awaited, keptFromHolds] = [new Set<string>(), new Set<string>()];
+  const awaited = new Set<string>();
   const users = (id: string): number => locks.holdersOf(id).length + (taken.get(id) ?? 0);
   const close = (id: string, waiter: Ticket): unknown => closers.has(id) || closers.set(id, waiter);
+  const reserve = (waiter: Ticket, until: number): unknown =>
+    reserving.set(waiter, Math.min(until, reserving.get(waiter) ?? Infinity));
 
   for (const waiter of line) {
     const isShared = modeOf(waiter.action) === 'shared';
-    const isOpen = (id: string): boolean =>
-      !closers.has(id) && !locks.isFull(id) && !(isHold(waiter.action) && keptFromHolds.has(id));
+    const isOpen = (id: string): boolean => !closers.has(id) && !locks.isFull(id);
+    const keeper = isHold(waiter.action) ? keeperOf(waiter, line, locks, now, isForeign) : undefined;
+    if (keeper) {
+      reserve(keeper, Math.min(firstStall(keeper, locks).at, now + STALL_MS));
+      continue;
+    }
     // All of its locks or none. Taken singly, A-to-B and B-to-A could each hold one and wait for ever.
     if (waiter.locks.every((id) => isOpen(id) && (isShared || users(id) === 0))) {
       chosen.push(waiter);
@@ -57,9 +59,8 @@ export function choose(
       blocked.push(waiter);
       close(stall.lock, waiter);
     } else if (busy.some((id) => locks.isOnHold(id))) {
-      // It has been blocked before, or would be now. Only later holds give way to it.
-      for (const id of waiter.locks) keptFromHolds.add(id);
-      if (busy.length < waiter.locks.length) reserving.set(waiter, stall.at);
+      // A hold may last for hours, so its waiters reserve nothing.
+      for (const id of busy) if (locks.isOnHold(id)) close(id, waiter);
     } else {
       // A team decides how long its own networks are busy, so meanwhile it closes nobody else's.
       const own = waiter.locks.filter((id) => !isForeign(waiter, id));
@@ -72,11 +73,31 @@ export function choose(
         const until = Math.min(stall.at, reservableUntil(waiter, id, locks, now, { busy, isNext, isAtHome }));
         if (until <= now) continue;
         close(id, waiter);
-        reserving.set(waiter, Math.min(until, reserving.get(waiter) ?? Infinity));
+        reserve(waiter, until);
       }
     }
   }
   return choice;
+}
+
+/** A waiter that was blocked, and has to wait elsewhere now. Later holds could otherwise pass it for ever. */
+function keeperOf(
+  hold: Ticket,
+  line: Ticket[],
+  locks: Locks,
+  now: number,
+  isForeign: IsForeign,
+): Ticket | undefined {
+  const isContested = ({ id }: Ticket, lock: string): boolean =>
+    !locks.isFree(lock) ||
+    line.some((other) => other.locks.includes(lock) && sharerOf(other.id) !== sharerOf(id));
+  const keeps = (waiter: Ticket): boolean =>
+    waiter.locks.some((lock) => hold.locks.includes(lock) && !isForeign(waiter, lock)) &&
+    waiter.locks.some((lock) => !hold.locks.includes(lock) && isContested(waiter, lock)) &&
+    firstStall(waiter, locks).at > now;
+  return isHurried(hold)
+    ? undefined
+    : line.find((each) => each.blockedOn && each.order < hold.order && keeps(each));
 }
 
 function reservableUntil(
@@ -94,8 +115,11 @@ function reservableUntil(
   const isSure = isAtHome && passed && !busy.some((lock) => locks.get(lock)?.urgentSince);
   const { freedAt = new Date(0), turnSince = freedAt } = locks.get(id) ?? {};
   // Peers are hardly ever free all at once.
-  if (isNext && (isHurried(waiter) || waiter.peerLocks || waiter.blockedOn || isSure))
-    return Math.max(+freedAt, +(waiter.triedAt ?? waiter.acceptedAt)) + STALL_MS * 2 ** times;
+  if (isNext && (isHurried(waiter) || waiter.peerLocks || waiter.blockedOn || isSure)) {
+    // Whole minutes count from when it was freed, so that a second waiter does not begin a minute of its own.
+    const minutes = Math.floor(Math.max(0, +(waiter.triedAt ?? waiter.acceptedAt) - +freedAt) / STALL_MS);
+    return +freedAt + STALL_MS * (minutes + 2 ** times);
+  }
   // Otherwise a network idles no longer than it was just at work.
   const mayReserve = waiter.inRounds ?? (passed && (isNext || isAtHome));
   return mayReserve ? +freedAt + Math.min(STALL_MS, +freedAt - +turnSince) : 0;

@@ -70,7 +70,7 @@ async function grant(invocation: Invocation, ids: string[], first?: Locks): Prom
   for (let locks = first ?? new Locks(invocation); ; locks = new Locks(invocation)) {
     invocation.checkTime();
     const lines = new Lines(invocation, await locks.read([...targets]));
-    const { chosen, reserving, blocked } = await lines.choose([...targets]);
+    const { chosen, closers, reserving, blocked } = await lines.choose([...targets]);
     const batch = inOneCommit(lines.recordsOf(chosen));
     const left = await allOf(batch.map((record) => leavesLine(invocation, record)));
     // One that left the line no longer takes its locks, so the next round looks at their lines too.
@@ -80,6 +80,9 @@ async function grant(invocation: Invocation, ids: string[], first?: Locks): Prom
     if (starting.length > 0 && !(await start(invocation, starting, locks, lines))) continue;
     if (starting.length < chosen.length) continue;
 
+    // A network that was idle when a waiter came has not listed its run.
+    for (const waiter of new Set(closers.values()))
+      if (!blocked.includes(waiter)) await askForTurn(invocation, waiter, locks);
     if (blocked.length > 0) await block(invocation, lines.recordsOf(blocked), locks);
     for (const [waiter, until] of reserving) await invocation.alarm(waiter.id, until);
     return locks;

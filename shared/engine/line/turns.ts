@@ -56,11 +56,7 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
   }
   const keyed = waiters.map((waiter) => {
     if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks, now) ? -1 : waiters.length };
-    const lines = linesOf(waiter);
-    const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
-    // The rest of its run stays behind it.
-    for (const line of lines) ahead.set(line, turns);
-    return { waiter, turns };
+    return { waiter, turns: Math.max(...linesOf(waiter).map((line) => ahead.get(line) ?? 0)) };
   });
   return keyed.sort((a, b) => a.turns - b.turns).map(({ waiter }) => waiter);
 }
@@ -95,5 +91,5 @@ export async function askForTurn(invocation: Invocation, waiter: Ticket, locks: 
   });
   if (unlisted.length === 0) return;
   const writes = unlisted.map((id): StoreWrite => ({ kind: 'run', id, run }));
-  await invocation.coalesce(`${run} ${unlisted.join()}`, () => invocation.records.commit([], writes));
+  await invocation.coalesce(`turn ${run} ${unlisted.join()}`, () => invocation.records.commit([], writes));
 }

@@ -14,6 +14,8 @@ const LAST_CALL_MS = BUDGET_MS - 2 * CALL_LIMIT_MS;
 /** No step starts after this, so that one is rarely cut off half-way. */
 const LAST_STEP_MS = LAST_CALL_MS - CALL_LIMIT_MS;
 const AFTER_FAILURE_MS = 5000;
+/** By this machine's clock, a nudge may come that much before its time. */
+const EARLY_MS = 2000;
 
 /** Why a request is being looked at. */
 export interface Wake {
@@ -139,7 +141,7 @@ export class Invocation {
   /** Has a request nudged at this time, unless this process has seen to a nudge by then. */
   async alarm(id: string, at: number): Promise<void> {
     const { alarms } = this.process;
-    for (const [other, due] of alarms) if (due <= this.now()) alarms.delete(other);
+    for (const [other, due] of alarms) if (due <= this.now() + EARLY_MS) alarms.delete(other);
     if ((alarms.get(id) ?? Infinity) <= at) return;
     alarms.set(id, at);
     await sendNudge(this.bus, { id, alarm: true }, at - this.now()).catch((error: unknown) =>
