@@ -1,4 +1,3 @@
-import { isHold } from './holds.ts';
 import { isFree, MINUTE_MS } from './lines.ts';
 import { grantMs } from './stops.ts';
 
@@ -8,7 +7,7 @@ const SPAN_MS = 10 * MINUTE_MS;
 /** A network idles while nobody has it, though a request in its line has all of its networks free. */
 export class Idling {
   #checker;
-  /** By network: `{from, kept, doublings}` if it idles now. */
+  /** By network: `{from, kept, doublings, forPeers}` if it idles now. */
   #current = new Map();
   /** By network: the spells of idling in the last span, each as `{from, to}`. */
   #spells = new Map();
@@ -32,16 +31,15 @@ export class Idling {
       if (spell && !kept) this.#end(network, spell, now);
       if (!kept) continue;
       const doublings = Math.max(spell?.doublings ?? 0, this.#doublings(kept));
-      this.#current.set(network, { from: spell?.from ?? now, kept, doublings });
+      const forPeers = spell?.forPeers || network.waiters.values().some(({ document }) => document.peerLocks);
+      this.#current.set(network, { from: spell?.from ?? now, kept, doublings, forPeers });
     }
   }
 
-  /** A later hold has to let a request go first that has been blocked on each side in turn. */
+  /** A later hold has to let a request go first that has been blocked before. */
   #keptWaiting({ waiters }) {
     const couldStart = (waiter) => waiter.networks.every(isFree);
-    return waiters
-      .values()
-      .find((each) => couldStart(each) && !(isHold(each.document) && this.#doublings(each) > 0));
+    return waiters.values().find((each) => couldStart(each) && !this.#checker.lines.givesWay(each));
   }
 
   /** For such a request the minute doubles with each change of side, or long work on both could starve it. */
@@ -57,8 +55,10 @@ export class Idling {
       this.#checker.fail('idle', `${name} idled for ${now - from} ms, though ${kept.id} could have started`);
   }
 
-  #end(network, { from, doublings }, now) {
+  #end(network, { from, doublings, forPeers }, now) {
     this.#current.delete(network);
+    // Where Compute locks peers, work on any of them is in the way, so no rule could keep them all in use.
+    if (forPeers) return;
     // The time that a grant takes is nobody's wait.
     if (doublings > 0 || now - from <= grantMs(this.#checker.options)) return;
     const start = now - SPAN_MS;

@@ -67,6 +67,15 @@ export class Lines {
     }
   }
 
+  /** Whether this is a hold that has to let an earlier request go first, which has been blocked before. */
+  givesWay({ document, networks }) {
+    const isKeeper = (each) =>
+      this.#blockings.has(each.id) &&
+      each.document.order < document.order &&
+      each.networks.some((network) => !networks.includes(network));
+    return isHold(document) && networks.some(({ waiters }) => waiters.values().some(isKeeper));
+  }
+
   /** How often a request has been blocked on another of its networks than the time before. */
   switchesOf({ id }) {
     return this.#blockings.get(id)?.switches ?? 0;

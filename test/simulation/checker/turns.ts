@@ -66,6 +66,7 @@ export class Turns {
       now - since > grantMs(this.#checker.options) &&
       stallOf(network) > now &&
       networks.every((other) => other === network || isUnclaimed(other)) &&
+      !this.#checker.lines.givesWay(waiter) &&
       !this.#isBehindRival(waiter)
     );
   }
