@@ -46,17 +46,23 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
     for (const line of behind.length === 0 ? lines : behind.length === 1 ? behind : []) competing.add(line);
     for (const line of lines) seen.add(line);
   }
-  const ahead = new Map<string, number>();
+  const [ahead, unshared] = [new Map<string, number>(), new Set<string>()];
   for (const lock of new Set(waiters.flatMap((waiter) => waiter.locks))) {
     let turns = 0;
-    for (const run of rotationOf(lock, runsOf(locks.get(lock), now), waiters)) {
+    const rotation = rotationOf(lock, runsOf(locks.get(lock), now), waiters);
+    for (const run of rotation) {
+      if (rotation.length === 1) unshared.add(marks.inLine(lock, run));
       ahead.set(marks.inLine(lock, run), turns);
       if (competing.has(marks.inLine(lock, run))) turns++;
     }
   }
   const keyed = waiters.map((waiter) => {
     if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks, now) ? -1 : waiters.length };
-    return { waiter, turns: Math.max(...linesOf(waiter).map((line) => ahead.get(line) ?? 0)) };
+    const lines = linesOf(waiter);
+    const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
+    // Where its run has no turn to lose, the rest of that stays behind it.
+    for (const line of lines) if (unshared.has(line)) ahead.set(line, turns);
+    return { waiter, turns };
   });
   return keyed.sort((a, b) => a.turns - b.turns).map(({ waiter }) => waiter);
 }
@@ -84,10 +90,10 @@ export async function askForTurn(invocation: Invocation, waiter: Ticket, locks: 
   const isReserved = waiter.locks.every((id) => locks.isFree(id));
   const unlisted = waiter.locks.filter((id) => {
     const { runs = [], freedAt, fence } = locks.get(id) ?? {};
-    if (runs.includes(run) || runs.length >= MAX_RUNS || waiter.peerLocks?.includes(id)) return false;
-    return (
-      isReserved || (Boolean(fence) && (!locks.isFree(id) || invocation.now() - Number(freedAt) < LAG_MS))
-    );
+    if (runs.includes(run) || runs.length >= MAX_RUNS) return false;
+    if (!locks.isFree(id)) return Boolean(fence);
+    // There may be hundreds of idle peers.
+    return !waiter.peerLocks?.includes(id) && (isReserved || invocation.now() - Number(freedAt) < LAG_MS);
   });
   if (unlisted.length === 0) return;
   const writes = unlisted.map((id): StoreWrite => ({ kind: 'run', id, run }));
