@@ -2,6 +2,7 @@ import { isHold } from '../../model/actions.ts';
 import { sharerOf } from '../../model/runs.ts';
 import type { Ticket } from '../state/phases.ts';
 import { modeOf } from '../stored/documents.ts';
+import { marks } from '../stored/marks.ts';
 import { firstStall, timesBlocked } from './blocked.ts';
 import { MAX_ROUTES_AT_ONCE, STALL_MS, type Locks } from './locks.ts';
 import { isHurried } from './urgent.ts';
@@ -53,8 +54,10 @@ export function choose(line: Ticket[], locks: Locks, now: number, isForeign: IsF
 
     const busy = waiter.locks.filter((id) => users(id) > 0 || !isOpen(id));
     const isNext = !busy.some((id) => awaited.has(id));
+    const lineOf = (id: string): string => marks.inLine(id, sharerOf(waiter.id));
+    const leadsRun = !busy.some((id) => awaited.has(lineOf(id)));
     const stall = firstStall(waiter, locks);
-    for (const id of stall.at <= now ? [stall.lock] : busy) awaited.add(id);
+    for (const id of stall.at <= now ? [stall.lock] : busy) awaited.add(id).add(lineOf(id));
     if (stall.at <= now) {
       blocked.push(waiter);
       close(stall.lock, waiter);
@@ -70,7 +73,10 @@ export function choose(line: Ticket[], locks: Locks, now: number, isForeign: IsF
       // Its idle ones are reserved, or others could keep A busy whenever B is free, and B whenever A is.
       for (const id of closable.filter((each) => !busy.includes(each))) {
         const isAtHome = own.length < waiter.locks.length && own.includes(id);
-        const until = Math.min(stall.at, reservableUntil(waiter, id, locks, now, { busy, isNext, isAtHome }));
+        const until = Math.min(
+          stall.at,
+          reservableUntil(waiter, id, locks, now, { busy, isNext, leadsRun, isAtHome }),
+        );
         if (until <= now) continue;
         close(id, waiter);
         reserve(waiter, until);
@@ -105,7 +111,12 @@ function reservableUntil(
   id: string,
   locks: Locks,
   now: number,
-  { busy, isNext, isAtHome }: { busy: string[]; isNext: boolean; isAtHome: boolean },
+  {
+    busy,
+    isNext,
+    leadsRun,
+    isAtHome,
+  }: { busy: string[]; isNext: boolean; leadsRun: boolean; isAtHome: boolean },
 ): number {
   const isPassed = (lock: string): boolean =>
     Number(locks.get(lock)?.newest) > waiter.publishedAt.getTime() + PASSED_MS;
@@ -121,6 +132,6 @@ function reservableUntil(
     return +freedAt + STALL_MS * (minutes + 2 ** times);
   }
   // Otherwise a network idles no longer than it was just at work.
-  const mayReserve = waiter.inRounds ?? (passed && (isNext || isAtHome));
+  const mayReserve = waiter.inRounds ?? (passed && (leadsRun || isAtHome));
   return mayReserve ? +freedAt + Math.min(STALL_MS, +freedAt - +turnSince) : 0;
 }

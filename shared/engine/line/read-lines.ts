@@ -11,7 +11,7 @@ import type { RequestRecord } from '../stored/records.ts';
 import { choose, type Choice } from './choose.ts';
 import { STALL_MS, type Locks } from './locks.ts';
 import { runsOf } from './rotation.ts';
-import { goesFirst, inTurn, rotationOf } from './turns.ts';
+import { inTurn, lateOn, rotationOf } from './turns.ts';
 import { isHurried } from './urgent.ts';
 
 /** Small, since the first in line can nearly always run. Each further page is four times the last. */
@@ -108,7 +108,9 @@ export class Lines {
     const head = this.#cursors.get(lock);
     if (head?.isAtEnd) return [];
     const reads = head && closer ? [] : [this.#page([lock], (page) => queries.line([lock], page))];
-    if (!head || (closer && goesFirst(closer, this.#locks, this.#invocation.now()))) return reads;
+    const goesFirst =
+      closer && isHurried(closer) && lateOn(closer, this.#locks, this.#invocation.now()).length === 0;
+    if (!head || goesFirst) return reads;
 
     const runs = this.#listed(lock);
     const own = closer && !isHurried(closer) ? runs.indexOf(sharerOf(closer.id)) : -1;

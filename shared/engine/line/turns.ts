@@ -29,10 +29,10 @@ function urgentSinceOf(lock: LockDocument | undefined, now: number): Date | unde
   return lock && (lock.run === undefined || keepsTurn(lock, now)) ? lock.urgentSince : undefined;
 }
 
-export function goesFirst(waiter: Ticket, locks: Locks, now: number): boolean {
-  const isLate = (id: string): boolean =>
-    waiter.publishedAt.getTime() > Number(urgentSinceOf(locks.get(id), now)) + URGENT_LEAD_MS;
-  return isHurried(waiter) && !waiter.locks.some(isLate);
+/** The locks on which an urgent waiter has to let an ordinary turn pass. */
+export function lateOn(waiter: Ticket, locks: Locks, now: number): string[] {
+  const leadEnds = (id: string): number => Number(urgentSinceOf(locks.get(id), now)) + URGENT_LEAD_MS;
+  return waiter.locks.filter((id) => waiter.publishedAt.getTime() > leadEnds(id));
 }
 
 /** Sorts waiters, which come oldest first, by how many turns away each is on the network where that is most. */
@@ -46,6 +46,7 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
     for (const line of behind.length === 0 ? lines : behind.length === 1 ? behind : []) competing.add(line);
     for (const line of lines) seen.add(line);
   }
+  const wanted = new Set<string>();
   const [ahead, unshared] = [new Map<string, number>(), new Set<string>()];
   for (const lock of new Set(waiters.flatMap((waiter) => waiter.locks))) {
     let turns = 0;
@@ -55,9 +56,13 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
       ahead.set(marks.inLine(lock, run), turns);
       if (competing.has(marks.inLine(lock, run))) turns++;
     }
+    if (turns > 0) wanted.add(lock);
   }
   const keyed = waiters.map((waiter) => {
-    if (isHurried(waiter)) return { waiter, turns: goesFirst(waiter, locks, now) ? -1 : waiters.length };
+    if (isHurried(waiter)) {
+      const yields = lateOn(waiter, locks, now).some((lock) => wanted.has(lock));
+      return { waiter, turns: yields ? waiters.length : -1 };
+    }
     const lines = linesOf(waiter);
     const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
     // Where its run has no turn to lose, the rest of that stays behind it.
