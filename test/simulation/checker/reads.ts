@@ -3,6 +3,8 @@ import { MINUTE_MS, stallOf } from './lines.ts';
 /** Someone has to find that a request is blocked, and the sweep and the next on its resource look at it now and then. */
 const FREE_TURNS = 5;
 const FREE_TURNS_A_MINUTE = 2;
+/** Many grants may be under way while it is being stored as blocked. */
+const FINDING_MS = 1000;
 
 /** Counts the turns of other requests in which a blocked one was read. One that is read in each costs them all. */
 export class Reads {
@@ -21,7 +23,7 @@ export class Reads {
     for (const id of ids) {
       const entry = lines.entries.get(id);
       const since = entry ? blockedSince(entry, lines.switchesOf(entry)) : Infinity;
-      if (since > now) continue;
+      if (since + FINDING_MS > now) continue;
       if (this.#tallies.get(entry)?.since !== since) this.#tallies.set(entry, { since, turns: new Set() });
       const { size } = this.#tallies.get(entry).turns.add(lines.turns);
       if (size > FREE_TURNS + (FREE_TURNS_A_MINUTE * (now - since)) / MINUTE_MS)

@@ -38,6 +38,10 @@ export class Starvation {
 
   #isPassedTooOften(head, starting, now) {
     const sharedWith = ({ networks }) => networks.find((network) => head.networks.includes(network));
+    // An older request of its own run has come back into line, and rightly had that run's turn.
+    const isElder = ({ id, document }) =>
+      senderOf(id) === senderOf(head.id) && document.order < head.document.order;
+    if (starting.filter(sharedWith).some(isElder)) this.#passes.delete(head);
     if (!this.#passes.has(head)) this.#passes.set(head, new Passes(head));
     const passes = this.#passes.get(head);
     const passers = starting.filter(sharedWith);
