@@ -394,3 +394,19 @@ describe('a late update of a CONSENSUS pair', () => {
     assert.equal(world.result('late').state, 'superseded');
   });
 });
+
+describe('a swap that was sent from inside a hold', () => {
+  it('names its temporary route if the hold starts between two of its turns', async () => {
+    const world = createWorld({ simulator: { anyNextHop: true } });
+    world.simulator.addRoute('acme/core', OLD_ROUTE);
+    failReadsAfterChange(world, { status: 503, reason: 'backendError', message: 'Unavailable.' });
+    const swap = route('web', { id: 'swap', destRange: OLD_ROUTE.destRange, replace: true });
+    await world.queue.bus.publish('requests', swap, { hold: 'freeze' });
+    await world.clock.advance(1000);
+    world.send({ id: 'freeze', action: 'network.hold', networks: ['core'] });
+    await world.clock.advance(55_000);
+    assertFailed(world.result('swap'), 'conflict');
+    const temporary = temporaryRouteName('projects/acme/global/networks/core', 'web');
+    assert.ok(world.result('swap').error.message.includes(temporary));
+  });
+});

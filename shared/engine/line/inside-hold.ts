@@ -1,6 +1,6 @@
 import { networkOfLock, shortName } from '../../model/paths.ts';
 import { plainId } from '../../model/team-ids.ts';
-import { mayHaveTemporaryRoute } from '../decide.ts';
+import { mayHaveTemporaryRoute, namingTemporaryRoute } from '../decide.ts';
 import type { Invocation } from '../process/invocation.ts';
 import { isIn, type Ticket } from '../state/phases.ts';
 import { rankOf } from '../state/rank.ts';
@@ -59,11 +59,8 @@ function heldAround({ within = [] }: Ticket, locks: string[], reader: Locks): st
 
 async function refuse(invocation: Invocation, record: RequestRecord, cause: string): Promise<void> {
   const message = `${cause} Send it after the hold. Inside it, use --local, or run the tool without vpcq exec.`;
-  const failed = ended(
-    record.data,
-    { state: 'failed', error: { code: 'conflict', message } },
-    invocation.now(),
-  );
+  const error = namingTemporaryRoute({ code: 'conflict', message }, record.data);
+  const failed = ended(record.data, { state: 'failed', error }, invocation.now());
   const outcome = await invocation.records.save(record, failed);
   const next = outcome.ok ? outcome.saved : outcome.current;
   if (next) invocation.spawn(next);
