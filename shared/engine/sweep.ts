@@ -2,7 +2,7 @@ import { recall } from './line/blocked.ts';
 import { Locks } from './line/locks.ts';
 import type { Message } from './ports/index.ts';
 import type { Invocation } from './process/invocation.ts';
-import { BLOCKED, queries } from './stored/queries.ts';
+import { BLOCKED, blockedBeyond, queries } from './stored/queries.ts';
 import type { Page, RequestRecord } from './stored/records.ts';
 
 const DUE_PAGE = 100;
@@ -73,7 +73,7 @@ async function startStranded(invocation: Invocation, from: string | undefined): 
 /** Reads one request for each lock that has blocked some, in case its holder did not call them back. */
 async function recallAll(invocation: Invocation): Promise<void> {
   for (let lock: string | undefined; invocation.remainingMs() > 0;) {
-    const { next } = await invocation.records.page(queries.blockedBeyond(lock));
+    const { next } = await invocation.records.page(blockedBeyond(lock));
     if (next === undefined) return;
     lock = next.slice(BLOCKED.length, next.indexOf(' '));
     await recall(invocation, lock);

@@ -2,7 +2,7 @@ import { allOf } from '../process/all-of.ts';
 import type { Invocation } from '../process/invocation.ts';
 import { isIn, type Resting, type Ticket } from '../state/phases.ts';
 import { inLine, namedLocks } from '../state/transitions.ts';
-import { queries } from '../stored/queries.ts';
+import { blockedBy } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
 import { endsInsideHold } from './inside-hold.ts';
 import { Locks, STALL_MS } from './locks.ts';
@@ -69,7 +69,7 @@ export function recall(invocation: Invocation, lock: string): Promise<void> {
   const { records } = invocation;
   return invocation.coalesce(`recall ${lock}`, async () => {
     for (let limit = 1; ; limit = PAGE) {
-      const page = await records.page(queries.blocked(lock, limit));
+      const page = await records.page(blockedBy(lock, limit));
       const locks = await new Locks(invocation).read(page.records.length > 0 ? [lock] : []);
       const free = page.records.filter(({ data }) => stallsAt(data, lock, locks) > invocation.now());
       const isUnreadable = limit === 1 && page.records.length === 0 && page.next !== undefined;

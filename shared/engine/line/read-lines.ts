@@ -6,7 +6,7 @@ import type { Invocation } from '../process/invocation.ts';
 import { isIn, type Ticket } from '../state/phases.ts';
 import { namedLocks } from '../state/transitions.ts';
 import { marks } from '../stored/marks.ts';
-import { queries } from '../stored/queries.ts';
+import { blockedBy, queries } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
 import { choose, type Choice } from './choose.ts';
 import { STALL_MS, type Locks } from './locks.ts';
@@ -44,7 +44,7 @@ export class Lines {
     const open = targets.filter((lock) => !locks.isFull(lock));
     // Routes must not keep joining a stalled lock ahead of a peering that it has blocked.
     const stalled = open.filter((lock) => locks.heldSince(lock) + STALL_MS <= invocation.now());
-    await allOf(stalled.map((lock) => this.#read(queries.blocked(lock, 1))));
+    await allOf(stalled.map((lock) => this.#read(blockedBy(lock, 1))));
     // One query for all, since most lines are empty.
     if (open.length > 0) await this.#page(open, (page) => queries.line(open, page));
 

@@ -14,14 +14,6 @@ export const queries = {
     ...page,
   }),
   everyLine: (page: Page<string>): Query => ({ orderBy: 'lineOrder', below: BLOCKED, ...page }),
-  // An exclamation mark is the character after the space.
-  blocked: (lock: string, limit: number): Query => ({
-    orderBy: 'lineOrder',
-    above: `${BLOCKED}${lock} `,
-    below: `${BLOCKED}${lock}!`,
-    limit,
-  }),
-  blockedBeyond: (lock = ''): Query => ({ orderBy: 'lineOrder', above: `${BLOCKED}${lock}!`, limit: 1 }),
   rivals: (keys: string[], page: Page<string>): Query => ({
     any: { field: 'keys', values: keys },
     orderBy: 'rank',
@@ -49,3 +41,13 @@ export const queries = {
   recentOfTeams: (page: Page<string>): Query => ({ orderBy: 'teamOrder', descending: true, ...page }),
   recent: (page: Page<Date>): Query => ({ orderBy: 'acceptedAt', descending: true, ...page }),
 };
+
+/** The requests that this lock has blocked. An exclamation mark is the character after the space. */
+export function blockedBy(lock: string, limit: number): Query {
+  return queries.everyLine({ above: `${BLOCKED}${lock} `, below: `${BLOCKED}${lock}!`, limit });
+}
+
+/** The first that a later lock has blocked. */
+export function blockedBeyond(lock = ''): Query {
+  return queries.everyLine({ above: `${BLOCKED}${lock}!`, below: undefined, limit: 1 });
+}
