@@ -72,8 +72,8 @@ const REMOVALS = {
   },
   'the limit on urgent requests that pass a waiter': {
     file: 'shared/engine/line/turns.ts',
-    from: ' && !waiter.locks.some(isLate)',
-    to: '',
+    from: 'yields ? waiters.length : -1',
+    to: '-1',
     breaks: ['starvation'],
   },
   'the doubling of patience for a waiter that is blocked on each side in turn': {
@@ -197,9 +197,9 @@ const REMOVALS = {
     breaks: ['consensus'],
   },
   "the note of a holder's repeat": {
-    file: 'shared/engine/control/hold.ts',
-    from: 'return ticket.aliveAt ?? ticket.publishedAt;',
-    to: 'return ticket.publishedAt;',
+    file: 'shared/engine/state/timeout.ts',
+    from: '(aliveAt ?? publishedAt)',
+    to: 'publishedAt',
     breaks: ['hold'],
   },
   'the refusal of a request from inside a hold': {

@@ -81,8 +81,10 @@ export function takeTurn(lock: LockDocument, ticket: Ticket, now: number): void 
   lock.newest = newest > ticket.publishedAt ? newest : ticket.publishedAt;
   lock.urgentSince =
     runs.length > 0 ? (urgentSince ?? (isHurried(ticket) ? new Date(now) : undefined)) : undefined;
-  // A turn that was kept ends here too, or urgent work would renew it for ever.
-  const last = isHurried(ticket) ? runs.filter((other) => other === lock.run) : [run];
+  // A turn that was kept ends with the grant to another, or its run could stay first for ever.
+  const last = [
+    ...new Set([...runs.filter((other) => other === lock.run), ...(isHurried(ticket) ? [] : [run])]),
+  ];
   lock.runs = [...runs.filter((other) => !last.includes(other)), ...last].slice(0, MAX_RUNS);
   lock.run = isHurried(ticket) ? undefined : run;
 }
