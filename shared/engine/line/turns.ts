@@ -63,10 +63,14 @@ export function inTurn(waiters: Ticket[], locks: Locks, now: number): Ticket[] {
       const yields = lateOn(waiter, locks, now).some((lock) => wanted.has(lock));
       return { waiter, turns: yields ? waiters.length : -1 };
     }
-    const lines = linesOf(waiter);
-    const turns = Math.max(...lines.map((line) => ahead.get(line) ?? 0));
+    // An idle peer does not list it, and those whom it keeps waiting there would seem to have come first.
+    const run = sharerOf(waiter.id);
+    const counted = waiter.locks.filter(
+      (lock) => !waiter.peerLocks?.includes(lock) || locks.get(lock)?.runs?.includes(run),
+    );
+    const turns = Math.max(...counted.map((lock) => ahead.get(marks.inLine(lock, run)) ?? 0));
     // Where its run has no turn to lose, the rest of that stays behind it.
-    for (const line of lines) if (unshared.has(line)) ahead.set(line, turns);
+    for (const line of linesOf(waiter)) if (unshared.has(line)) ahead.set(line, turns);
     return { waiter, turns };
   });
   return keyed.sort((a, b) => a.turns - b.turns).map(({ waiter }) => waiter);
