@@ -157,11 +157,14 @@ describe('a handler', () => {
   it('waits for the other reads of a grant when one of them fails', async () => {
     const world = createWorld();
     const store = delayed(world.queue.store, async (method, query) => {
-      if (method !== 'query') return;
-      if (query.any.values.includes('acme:core')) throw new Error('The store is down');
+      if (method !== 'query' || query.orderBy !== 'rank') return;
+      if (query.any.values.includes('route acme/web')) throw new Error('The store is down');
       await world.clock.sleep(5000);
     });
-    const handled = engineBeside(world, { store }).submit(messageOf(world, peer('core', 'shop')));
+    // Both are granted together, and each needs a look for its rivals.
+    const engine = engineBeside(world, { store });
+    const [handled, other] = ['web', 'vpn'].map((name) => engine.submit(messageOf(world, route(name))));
+    other.catch(() => undefined);
     assert.equal(await timed(world, handled), 5000);
     await assert.rejects(handled, /The store is down/);
   });

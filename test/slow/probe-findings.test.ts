@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { seededRandom } from '../../shared/memory/seeded-random.ts';
-import { ALL_OVERLAP, APART, scratch, TWO_OVERLAP } from './support.ts';
+import { ALL_OVERLAP, APART, scratch, TWO_OVERLAP } from '../probe/support.ts';
 
 /** The first of each is the simulator's default. */
 const MODES = {

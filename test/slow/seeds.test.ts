@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
-import { LOADS } from './crowded/parts.ts';
-import { describeFailure, FAMILIES, runSeed, runSeeds } from './seeds.ts';
+import { LOADS } from '../simulation/crowded/parts.ts';
+import { describeFailure, FAMILIES, runSeed, runSeeds } from '../simulation/seeds.ts';
 
 describe('the simulation', () => {
   it('keeps every guarantee for 300 seeds, in which every fault, reading of Compute and fate of a hold occurs', async function () {
@@ -43,7 +43,7 @@ describe('the simulation', () => {
   }
 
   it('has a checker that imports nothing from outside its folder', () => {
-    const folder = new URL('checker/', import.meta.url);
+    const folder = new URL('../simulation/checker/', import.meta.url);
     const sources = readdirSync(folder).map((name) => readFileSync(new URL(name, folder), 'utf8'));
     const imports = sources.flatMap((source) =>
       [...source.matchAll(/from '(.+)';/g)].map(([, path]) => path),

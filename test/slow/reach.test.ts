@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Client } from '../../shared/client/client.ts';
 import { delayed, engineBeside, messageOf } from '../simulation/stage.ts';
-import { assertFailed, assertSucceeded, createWorld, OPERATION_MS, peer, route } from './world.ts';
+import { assertFailed, assertSucceeded, createWorld, OPERATION_MS, peer, route } from '../engine/world.ts';
 
 const RUN = 'run-0123456789ab';
 const dropDefault = { action: 'route.delete', network: 'core', destRange: '0.0.0.0/0' };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { outOfRoom } from '../../shared/model/step.ts';
-import { assertFailed, assertSucceeded, createWorld, route } from './world.ts';
+import { assertFailed, assertSucceeded, createWorld, route } from '../engine/world.ts';
 
 const KIB = 1024;
 const RANGE = '192.168.0.0/24';

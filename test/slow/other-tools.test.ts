@@ -4,7 +4,7 @@ import { lookUp } from '../../shared/inspect/lookup.ts';
 import { parseManifest } from '../../shared/request/manifest/index.ts';
 import { parseRequest } from '../../shared/request/parse/index.ts';
 import { createWorld, peer, route } from '../engine/world.ts';
-import { planOf, vpcqOn } from './support/planning.ts';
+import { planOf, vpcqOn } from '../cli/support/planning.ts';
 
 const read = (text) => parseManifest(Buffer.from(text), { project: 'acme' });
 const codes = ({ warnings }) => warnings.map(({ code }) => code);

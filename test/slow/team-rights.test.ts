@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { Engine } from '../../shared/engine/engine.ts';
 import { seededRandom } from '../../shared/memory/seeded-random.ts';
 import { createDice } from '../simulation/dice.ts';
-import { BLOG, EDGE, emptyEstate, furnish, HUB, NAMES, NETWORKS } from './team-rights/estate.ts';
-import { publish, RANGES, SHOP, SHOP_DB, teams, VENDOR } from './team-rights/estate.ts';
-import { IDS, randomMessage } from './team-rights/messages.ts';
-import { breachOf, owns, recordWrites } from './team-rights/oracle.ts';
-import { peer, route } from './world.ts';
+import { BLOG, EDGE, emptyEstate, furnish, HUB, NAMES, NETWORKS } from '../engine/team-rights/estate.ts';
+import { publish, RANGES, SHOP, SHOP_DB, teams, VENDOR } from '../engine/team-rights/estate.ts';
+import { IDS, randomMessage } from '../engine/team-rights/messages.ts';
+import { breachOf, owns, recordWrites } from '../engine/team-rights/oracle.ts';
+import { peer, route } from '../engine/world.ts';
 
 const FIRST = Number(process.env.PROPERTY_SEED ?? 1);
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 60);
