@@ -161,10 +161,11 @@ describe('a handler', () => {
       if (query.any.values.includes('route acme/web')) throw new Error('The store is down');
       await world.clock.sleep(5000);
     });
-    // Both are granted together, and each needs a look for its rivals.
-    const engine = engineBeside(world, { store });
-    const [handled, other] = ['web', 'vpn'].map((name) => engine.submit(messageOf(world, route(name))));
-    other.catch(() => undefined);
+    // The first stays in line, so the second grant chooses both, and looks for the rivals of each.
+    const submit = (name) =>
+      engineBeside(world, { store }).submit(messageOf(world, route(name, { id: name })));
+    await assert.rejects(submit('web'));
+    const handled = submit('vpn');
     assert.equal(await timed(world, handled), 5000);
     await assert.rejects(handled, /The store is down/);
   });
