@@ -121,7 +121,7 @@ function reservableUntil(
   const isPassed = (lock: string): boolean =>
     Number(locks.get(lock)?.newest) > waiter.publishedAt.getTime() + PASSED_MS;
   const passed = waiter.locks.some(isPassed);
-  const stalled = busy.filter((lock) => locks.heldSince(lock) + STALL_MS <= now);
+  const stalled = busy.filter((lock) => locks.hasLongHolder(lock, now));
   const times = Math.max(waiter.blockedOn?.times ?? 0, ...stalled.map((lock) => timesBlocked(waiter, lock)));
   const isSure = isAtHome && passed && !busy.some((lock) => locks.get(lock)?.urgentSince);
   const { freedAt = new Date(0), turnSince = freedAt } = locks.get(id) ?? {};

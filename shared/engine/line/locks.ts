@@ -71,6 +71,10 @@ export class Locks {
     return this.#holders(id).some(({ action }) => isHold(action));
   }
 
+  hasLongHolder(id: string, now: number): boolean {
+    return this.heldSince(id) + STALL_MS <= now;
+  }
+
   /** `Infinity` if it is free. */
   heldSince(id: string): number {
     return Math.min(...this.#holders(id).map(({ since }) => since.getTime()));

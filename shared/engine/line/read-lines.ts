@@ -9,7 +9,7 @@ import { marks } from '../stored/marks.ts';
 import { blockedBy, queries } from '../stored/queries.ts';
 import type { RequestRecord } from '../stored/records.ts';
 import { choose, type Choice } from './choose.ts';
-import { STALL_MS, type Locks } from './locks.ts';
+import type { Locks } from './locks.ts';
 import { runsOf } from './rotation.ts';
 import { inTurn, lateOn, rotationOf } from './turns.ts';
 import { isHurried } from './urgent.ts';
@@ -43,7 +43,7 @@ export class Lines {
       policyOf(waiter, invocation.settings)?.ownsLocks([lock]) === false;
     const open = targets.filter((lock) => !locks.isFull(lock));
     // Routes must not keep joining a stalled lock ahead of a peering that it has blocked.
-    const stalled = open.filter((lock) => locks.heldSince(lock) + STALL_MS <= invocation.now());
+    const stalled = open.filter((lock) => locks.hasLongHolder(lock, invocation.now()));
     await allOf(stalled.map((lock) => this.#read(blockedBy(lock, 1))));
     // One query for all, since most lines are empty.
     if (open.length > 0) await this.#page(open, (page) => queries.line(open, page));

@@ -34,7 +34,8 @@ export async function leavesLine(invocation: Invocation, record: RequestRecord):
   const now = invocation.now();
   const next = stopsRun(rival.data) ? cancelled(data, rival.id, now, true) : behind(data, [rival.id], now);
   const outcome = await records.save(record, next);
-  if (outcome.ok) invocation.spawn(outcome.saved);
-  if (outcome.ok) await lendPlace(invocation, data, waitsFor(next));
+  if (!outcome.ok) return true;
+  invocation.spawn(outcome.saved);
+  await lendPlace(invocation, data, waitsFor(next));
   return true;
 }
